@@ -1,0 +1,10 @@
+"""Where the course's own files are: inside an installed wheel, or beside the package in a checkout."""
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+_ROOT = PACKAGE / "_bundled" if (PACKAGE / "_bundled").is_dir() else PACKAGE.parent
+
+DATA = _ROOT / "data"
+NOTEBOOKS = _ROOT / "notebooks"
+SOURCES = NOTEBOOKS / "source"

@@ -1,0 +1,1 @@
+"""Filters that SciPy lacks: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""Seeded simulations, real recordings and users' files."""
