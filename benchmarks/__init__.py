@@ -1,0 +1,1 @@
+"""labkit against its peers: ``python -m benchmarks [NAME...]``."""

@@ -1,0 +1,1 @@
+"""Editions, workspaces and grading."""

@@ -1,0 +1,163 @@
+"""The `lab` object of a notebook: data, checks, explorers and recordings."""
+
+import copy
+import os
+import sys
+from collections.abc import Callable, Sequence
+from types import SimpleNamespace
+from typing import Any
+
+from IPython.display import display
+
+from labkit import labs
+from labkit.checking import Exercise, Lab, Verdict
+from labkit.checking.answer import MISSING, LocalAnswer
+from labkit.display.messages import Message, inline_html
+from labkit.signals.loaders import load_recording
+from labkit.signals.recordings import RecordingError, index
+from labkit.signals.seeds import normal_id
+
+_HEADINGS = {"passed": ("✓", "correct", "good"), "blank": ("○", "not answered yet", "neutral")}
+_WRONG = ("✗", "not right yet", "bad")
+
+
+class CheckFailed(AssertionError):
+    """Raised in place of a message under nbgrader, or when LABKIT_STRICT is set."""
+
+
+def open_lab(name: str | int, student_id: str | int = "") -> "Workbench":
+    """Open a lab in a notebook.
+
+    Parameters
+    ----------
+    name : str or int
+        The lab's name or number, such as ``"01_notch_filter"``.
+    student_id : str or int
+        Chooses the simulated data. Case and spaces do not matter.
+    """
+    lab = Workbench(labs.load(name), normal_id(student_id), sys._getframe(1).f_globals)
+    if lab.student_id:
+        display(Message(f"Your data belongs to the ID `{lab.student_id}`.", "Ready.", "good"))
+    else:
+        advice = (
+            "If this lab is marked, type your ID into `STUDENT_ID` and run this cell again before you start."
+        )
+        display(Message(advice, "Ready, with practice data."))
+    return lab
+
+
+class Workbench:
+    """Made by `open_lab`. It finds answers by name in the notebook's variables."""
+
+    def __init__(self, lab: Lab[Any], student_id: str, namespace: dict[str, Any]) -> None:
+        self._lab, self._namespace = lab, namespace
+        self.student_id = student_id
+        self.data = lab.data_for(student_id)
+        # Checks keep their own copy, in case the student changes `data` in place.
+        self._original_data = copy.deepcopy(self.data)
+
+    def __repr__(self) -> str:
+        return f"<lab {self._lab.name}>"
+
+    def check(self, name: str, *, seed: str = "") -> None:
+        """Check the answer called `name` and say what is wrong with it. Another `seed` tries other inputs."""
+        exercise = self._exercise(name)
+        verdict = self._judge(name, seed)
+        symbol, words, tone = _HEADINGS.get(verdict.outcome, _WRONG)
+        hints = () if verdict.passed else exercise.hints
+        message = Message(verdict.diagnosis, f"{symbol} {name}: {words}.", tone, verdict.details, hints)
+        if not verdict.passed and (os.environ.get("LABKIT_STRICT") or os.environ.get("NBGRADER_EXECUTION")):
+            raise CheckFailed(repr(message))
+        display(message)
+
+    def passed(self, *names: str) -> bool:
+        """Whether these answers are right. If not, say that the cell is waiting for them."""
+        waiting = [f"`{name}`" for name in names if not self._judge(name).passed]
+        if waiting:
+            display(
+                Message(
+                    f"This cell is waiting for {' and '.join(waiting)}. Run it again when the check passes."
+                )
+            )
+        return not waiting
+
+    def use(self, *names: str) -> Any:
+        """For each name, the student's function if it passes and the reference until then. Says which."""
+        functions, note = self._functions(names)
+        display(Message(note))
+        return functions[0] if len(names) == 1 else functions
+
+    def explore(self, name: str) -> None:
+        """Show an explorer."""
+        if name not in self._lab.explorers:
+            raise ValueError(f"name must be one of {list(self._lab.explorers)}; got {name!r}")
+        functions, note = self._functions(self._lab.explorers[name].uses)
+        explorer = self._lab.build_explorer(name, self._original_data, *functions)
+        explorer.footnote.value = inline_html(note)
+        display(explorer)
+
+    def recording(self, name: str) -> SimpleNamespace | None:
+        """A real recording with its credit, or None and the way to get it. This never downloads."""
+        try:
+            recording = load_recording(name)
+        except RecordingError as error:
+            how = f'Run `labkit.fetch("{name}")` in a new cell ({index()[name].megabytes:.1f} MB), then this cell again.'
+            display(Message(f"{how} No marks depend on it. Licence: {index()[name].licence}.", str(error)))
+            return None
+        display(Message(f"{index()[name].credit}. Licence: {index()[name].licence}.", "Real recording:"))
+        return recording
+
+    def own_signal(
+        self, path: str = "", channel: int | str = 0, fs: float | None = None
+    ) -> SimpleNamespace | None:
+        """One channel of the student's own file as `.x`, `.t` and `.fs`, or None and what to do next."""
+        from labkit.display.own_signal import choose_signal
+
+        return choose_signal(self._lab.name, path, channel, fs)
+
+    def progress(self) -> None:
+        """Show each exercise's state and the automatic score to expect."""
+        rows, score = [], 0
+        for name, exercise in self._lab.exercises.items():
+            verdict = self._judge(name)
+            if verdict.passed:
+                verdict = self._judge(name, seed="progress")
+            symbol, words, _ = _HEADINGS.get(verdict.outcome, _WRONG)
+            earned = exercise.points * verdict.passed
+            rows.append((name, f"{symbol} {earned} / {exercise.points}  {words}"))
+            score += earned
+        total = sum(exercise.points for exercise in self._lab.exercises.values())
+        notes = "Grading repeats these checks with other inputs. Written answers and figures are marked by a person."
+        if not self.student_id:
+            notes += " `STUDENT_ID` is still empty."
+        title = f"Expected automatic score: {score} of {total}."
+        display(Message(notes, title, "good" if score == total else "neutral", rows))
+
+    def _exercise(self, name: str) -> Exercise:
+        if not isinstance(name, str) or name not in self._lab.exercises:
+            raise ValueError(f"name must be one of {list(self._lab.exercises)}, in quotes; got {name!r}")
+        return self._lab.exercises[name]
+
+    def _judge(self, name: str, seed: str = "") -> Verdict:
+        exercise = self._exercise(name)
+        answer = LocalAnswer(name, self._namespace.get(name, MISSING), exercise.allows)
+        return exercise.judge(answer, self._original_data, seed)
+
+    def _functions(self, names: Sequence[str]) -> tuple[list[Callable[..., Any]], str]:
+        functions, own, borrowed = [], [], []
+        for name in names:
+            reference = self._exercise(name).reference
+            if reference is None:
+                raise ValueError(f"name must be an exercise that asks for a function; got {name!r}")
+            passed = self._judge(name).passed
+            functions.append(_on_copies(self._namespace[name]) if passed else reference)
+            (own if passed else borrowed).append(f"`{name}`")
+        note = f"Using your {', '.join(own)}. " if own else ""
+        if borrowed:
+            note += f"Using labkit's {', '.join(borrowed)} until yours passes; then run this cell again."
+        return functions, note.strip()
+
+
+def _on_copies(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A right answer may still overwrite its arguments."""
+    return lambda *args, **kwargs: function(*copy.deepcopy(args), **copy.deepcopy(kwargs))

@@ -1,0 +1,90 @@
+"""A student's own copy of the notebooks, and JupyterLab opened on it."""
+
+import hashlib
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from labkit import labs
+from labkit.course import editions
+
+# Checksums of the notebooks as they were handed out, to tell an untouched one from a student's work.
+_MANIFEST = ".labkit-workspace.json"
+UPLOAD_LIMIT_BYTES = 256 * 2**20
+
+
+def populate(folder: Path, solved: bool = False) -> Iterator[str]:
+    """Add missing notebooks and update untouched ones, yielding a line on each. Changed files stay."""
+    folder.mkdir(parents=True, exist_ok=True)
+    handed_out = _read_manifest(folder)
+    for name in labs.names():
+        if solved:
+            path, content = (
+                folder / f"{name}_solved.ipynb",
+                editions.as_text(editions.build(name, "solved")).encode(),
+            )
+        else:
+            path, content = folder / f"{name}.ipynb", editions.student_path(name).read_bytes()
+        current = _checksum(path.read_bytes()) if path.exists() else None
+        if current in (None, handed_out.get(path.name), _checksum(content)):
+            if current != _checksum(content):
+                write_atomically(path, content)
+                yield f"{'Updated' if current else 'Added'} {path.name}"
+            handed_out[path.name] = _checksum(content)
+        elif handed_out.get(path.name) != _checksum(content):
+            yield f"Kept your {path.name}. To get the newest edition beside it, rename yours and start again."
+    write_atomically(
+        folder / _MANIFEST, json.dumps({"format": 1, "notebooks": handed_out}, indent=1).encode()
+    )
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """After an interruption the file holds the old content or the new, never a part."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        partial.write_bytes(content)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def lab_command(folder: Path) -> list[str]:
+    command = [
+        *(sys.executable, "-m", "jupyterlab"),
+        f"--ServerApp.root_dir={folder.resolve()}",
+        f"--ServerApp.tornado_settings={{'websocket_max_message_size': {UPLOAD_LIMIT_BYTES}}}",
+        # Nothing reaches for the network, so that a start is as quick offline.
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+    ]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        command.append("--allow-root")
+    return command
+
+
+def launch(folder: Path) -> int:
+    # Prefer this environment's kernel to any other that is also called python3.
+    server = subprocess.Popen(lab_command(folder), env=os.environ | {"JUPYTER_PREFER_ENV_PATH": "1"})
+    while True:
+        try:
+            return server.wait()
+        except KeyboardInterrupt:
+            continue  # JupyterLab gets the same Ctrl+C, and asks whether to shut down.
+        except SystemExit:
+            server.terminate()
+            raise
+
+
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _read_manifest(folder: Path) -> dict[str, str]:
+    try:
+        return dict(json.loads((folder / _MANIFEST).read_text(encoding="utf-8"))["notebooks"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}  # Without it every notebook counts as changed, which is the safe side.

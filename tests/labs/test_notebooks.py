@@ -1,0 +1,93 @@
+"""Each lab's source has the course's shape, and both editions run under nbval."""
+
+import os
+import re
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+from labkit import labs
+from labkit.course import editions
+from tests.support import edited
+
+pytestmark = pytest.mark.parametrize("lab", labs.names())
+
+# Turns anything on stderr, which is where warnings go, into a failure of the last cell.
+WATCH_STDERR = """
+import sys as _sys, warnings as _warnings
+_warnings.simplefilter("error", RuntimeWarning)
+_stderr_text, _write = [], _sys.stderr.write
+_sys.stderr.write = lambda text: _stderr_text.append(text) or _write(text)
+"""
+NO_STDERR = (
+    "assert not [text for text in _stderr_text if text.strip() and 'font cache' not in text], _stderr_text"
+)
+
+
+def run_under_nbval(notebook, folder, **environment):
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(WATCH_STDERR))
+    notebook.cells.append(nbformat.v4.new_code_cell(NO_STDERR))
+    nbformat.write(notebook, folder / "lab.ipynb")
+    command = [sys.executable, "-m", "pytest", "--nbval-lax", "--nbval-current-env", "-qx", "lab.ipynb"]
+    return subprocess.run(command, cwd=folder, env=os.environ | environment, capture_output=True, text=True)
+
+
+def test_committed_notebook_is_current(lab):
+    committed = editions.student_path(lab).read_text(encoding="utf-8")
+    assert committed == editions.as_text(editions.build(lab, "student")), "run python tools/build.py"
+
+
+def test_source_has_the_shape_of_a_lab(lab):
+    source, student = editions.read_source(lab), editions.build(lab, "student")
+    exercises, questions = labs.load(lab).exercises, editions.questions(source)
+    text = "\n".join(cell.source for cell in student.cells)
+    nbformat.validate(student)
+    assert len(exercises) >= (1 if lab < "01" else 5 if lab < "06" else 4)
+    assert sum(not question.is_figure for question in questions) >= (1 if lab < "01" else 2)
+    assert re.findall(r'^lab\.check\("(\w+)"\)$', text, re.M) == list(exercises)
+    assert [cell.id for cell in student.cells if cell.id in exercises] == list(exercises)
+    assert re.findall(r"### Exercise (\d+):", text) == [str(n + 1) for n in range(len(exercises))]
+    assert set(re.findall(r'lab\.explore\("(\w+)"\)', text)) == set(labs.load(lab).explorers)
+    assert all(len(exercise.hints) >= 2 for exercise in exercises.values())
+    assert f'open_lab("{lab}", STUDENT_ID)' in text and student.cells[-1].source == "lab.progress()"
+    assert "SOLUTION" not in text and "MARK SCHEME" not in text and "lab.data._" not in text
+    code = [
+        line
+        for cell in editions.build(lab, "solved").cells
+        if cell.cell_type == "code"
+        for line in cell.source.splitlines()
+    ]
+    assert [line for line in code if len(line) > 96] == [], "wider than a cell on a 1280-pixel screen"
+    for question in questions:
+        assert f"### Question {question.number}:" in question.prompt
+        assert f"({question.points} point" in question.prompt
+        assert question.model_answer not in text and question.guide not in text
+
+
+def test_solved_edition_passes_every_check(lab, tmp_path):
+    notebook = edited(editions.build(lab, "solved"), 'STUDENT_ID = ""', 'STUDENT_ID = "s1234567"')
+    # Once more at the end, in case a later cell has overwritten an answer.
+    notebook.cells.append(
+        nbformat.v4.new_code_cell("for name in lab._lab.exercises: lab.check(name, seed='end')")
+    )
+    result = run_under_nbval(notebook, tmp_path, LABKIT_STRICT="1")
+    assert result.returncode == 0, result.stdout[-4000:]
+
+
+def test_untouched_student_edition_runs_without_recordings(lab, tmp_path):
+    notebook = editions.build(lab, "student")
+    all_blank = "assert {lab._judge(name).outcome for name in lab._lab.exercises} == {'blank'}"
+    notebook.cells.append(nbformat.v4.new_code_cell(all_blank))
+    result = run_under_nbval(notebook, tmp_path, LABKIT_RECORDINGS=str(tmp_path / "none"))
+    assert result.returncode == 0, result.stdout[-4000:]
+    assert not (tmp_path / "none").exists()
+
+
+def test_untouched_student_edition_runs_with_recordings(lab, tmp_path, recording):
+    notebook = editions.build(lab, "student")
+    for name in re.findall(r'lab\.recording\("(.+?)"\)', "".join(cell.source for cell in notebook.cells)):
+        recording(name)
+    result = run_under_nbval(notebook, tmp_path)
+    assert result.returncode == 0, result.stdout[-4000:]

@@ -1,0 +1,1 @@
+"""Scripts for people who write labs. The tests and benchmarks borrow their browser driver."""

@@ -1,0 +1,82 @@
+"""Pictures of a lab, for its author to check: ``python tools/look.py LAB OUT``.
+
+Runs the solved edition and saves every figure, every explorer preset and all printed text.
+With ``--browser``, saves the whole notebook as real JupyterLab shows it.
+"""
+
+import argparse
+import base64
+import time
+from pathlib import Path
+
+import nbformat
+from browser import command, jupyterlab
+from nbclient import NotebookClient
+
+from labkit import labs
+from labkit.course import editions
+
+
+def save_outputs(notebook: nbformat.NotebookNode, out: Path) -> None:
+    started = time.perf_counter()
+    NotebookClient(notebook, allow_errors=True, resources={"metadata": {"path": out}}).execute()
+    print(f"ran in {time.perf_counter() - started:.1f} s")
+    for position, cell in enumerate(notebook.cells):
+        for count, output in enumerate(cell.get("outputs", [])):
+            data = output.get("data", {})
+            text = (
+                output.get("text")
+                or data.get("text/plain")
+                or f"{output.get('ename')}: {output.get('evalue')}"
+            )
+            if "image/png" in data and not text.startswith("Explorer"):
+                path = out / f"cell{position:02}_{count}.png"
+                path.write_bytes(base64.b64decode(data["image/png"]))
+                text = path.name
+            print(f"[{position}] {text.rstrip()}")
+
+
+def save_presets(name: str, student_id: str, out: Path) -> None:
+    lab = labs.load(name)
+    for title in lab.explorers:
+        view = lab.build_explorer(title, lab.data_for(student_id))
+        for position, (label, values) in enumerate({"default": {}, **view.presets}.items()):
+            started = time.process_time()
+            view.set(**values)
+            took = 1000 * (time.process_time() - started)
+            path = out / f"{title}_{position}.png"
+            path.write_bytes(view.picture.value)
+            print(f"{path.name} ({label}, {took:.0f} ms): {view.caption}")
+
+
+def save_pages(notebook: nbformat.NotebookNode, out: Path, dark: bool) -> None:
+    nbformat.write(notebook, out / "lab.ipynb")
+    with jupyterlab(out / "lab.ipynb", size=(1280, 1900), dark=dark) as page:
+        command(page, "notebook:run-all-cells")
+        page.wait_for_timeout(3000)
+        scroller = page.locator(".jp-WindowedPanel-outer")
+        for number, top in enumerate(range(0, scroller.evaluate("e => e.scrollHeight") - 1700, 1700)):
+            scroller.evaluate("(e, top) => e.scrollTop = top", top)
+            page.wait_for_timeout(500)
+            scroller.screenshot(path=out / f"page{number:02}.png")
+            print(f"page{number:02}.png")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("lab")
+    parser.add_argument("out", type=Path)
+    parser.add_argument("--student", action="store_true", help="the untouched student edition")
+    parser.add_argument("--id", default="", help="a student ID")
+    parser.add_argument("--browser", action="store_true")
+    parser.add_argument("--dark", action="store_true", help="with --browser: the dark theme")
+    options = parser.parse_args()
+    options.out.mkdir(parents=True, exist_ok=True)
+    built = editions.build(options.lab, "student" if options.student else "solved")
+    for each in built.cells:
+        each.source = each.source.replace('STUDENT_ID = ""', f"STUDENT_ID = {options.id!r}")
+    if options.browser:
+        save_pages(built, options.out, options.dark)
+    else:
+        save_outputs(built, options.out)
+        save_presets(options.lab, options.id, options.out)
