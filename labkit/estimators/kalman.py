@@ -1,16 +1,22 @@
-"""The linear Kalman filter."""
+"""The linear Kalman filter.
 
-from dataclasses import dataclass
+`predict`, `correct` and `filter_step_by_step` are the textbook recursion: read those first.
+`kalman_filter` gets the same results from kalman_fast.py, sooner and with less rounding error.
+"""
+
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from labkit._arguments import Array, real_array
+from labkit._arguments import Array
+from labkit.estimators.kalman_fast import Factors, filter_fast
+from labkit.estimators.state_space import Model, checked_model
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """What the filter found at each step."""
+    """What the filter found at each step. `kalman_filter` describes the fields."""
 
     x: Array
     P: Array
@@ -20,7 +26,40 @@ class Estimate:
     x_predicted: Array
     P_predicted: Array
     log_likelihood: float
-    A: Array
+    _factors: Factors | None = field(default=None, repr=False)
+
+
+def predict(x: Array, P: Array, A: Array, Q: Array, push: Array) -> tuple[Array, Array]:
+    """Move the estimate one step ahead. `push` is B u."""
+    return A @ x + push, A @ P @ A.T + Q
+
+
+def correct(x: Array, P: Array, z: Array, H: Array, R: Array) -> tuple[Array, Array, Array]:
+    """Blend a prediction with a measurement. Returns x, P and the gain."""
+    S = H @ P @ H.T + R
+    K = np.linalg.solve(S, H @ P).T  # K = P Hᵀ S⁻¹
+    kept = np.eye(len(x)) - K @ H
+    return x + K @ (z - H @ x), kept @ P @ kept.T + K @ R @ K.T, K  # P in Joseph's form
+
+
+def filter_step_by_step(model: Model) -> Estimate:
+    """Predict and correct at each step, with those entries of the measurement that are there."""
+    x, P = model.x0, model.P0
+    steps, log_likelihood = [], 0.0
+    for z, push, A, H, Q, R in zip(model.z, model.push, model.A, model.H, model.Q, model.R, strict=True):
+        x_predicted, P_predicted = predict(x, P, A, Q, push)
+
+        seen = ~np.isnan(z)
+        pairs = np.ix_(seen, seen)
+        K = np.zeros(H.T.shape)
+        x, P, K[:, seen] = correct(x_predicted, P_predicted, z[seen], H[seen], R[pairs])
+
+        innovation, S = z - H @ x_predicted, H @ P_predicted @ H.T + R
+        surprise = innovation[seen] @ np.linalg.solve(S[pairs], innovation[seen])
+        log_likelihood -= (np.linalg.slogdet(2 * np.pi * S[pairs])[1] + surprise) / 2
+        steps.append((x, P, K, innovation, S, x_predicted, P_predicted))
+    x, P, K, innovation, S, x_predicted, P_predicted = map(np.array, zip(*steps, strict=True))
+    return Estimate(x, P, K, innovation, S, x_predicted, P_predicted, float(log_likelihood))
 
 
 def kalman_filter(
@@ -35,30 +74,43 @@ def kalman_filter(
     B: ArrayLike | None = None,
     u: ArrayLike | None = None,
 ) -> Estimate:
-    """Filter z, where x[n] = A x[n-1] + B u[n] + noise (Q) and z[n] = H x[n] + noise (R)."""
-    z = real_array("z", z, ndim=(1, 2), allow_nan=True)
-    z = z.reshape(len(z), -1)
-    x, P = np.atleast_1d(np.asarray(x0, float)), np.atleast_2d(P0)
+    """Estimate a hidden state at each step from the measurements up to that step.
 
-    def per_step(matrix: ArrayLike) -> Array:
-        matrix = np.atleast_2d(matrix)
-        return np.broadcast_to(matrix, (len(z), *matrix.shape[-2:]))
+    The model is ``x[n] = A x[n-1] + B u[n] + w[n]`` and ``z[n] = H x[n] + v[n]``, where w and v are
+    white noises with covariances Q and R. Each of A, B, H, Q and R is one matrix, or a stack of n, one
+    for each step. A 1×1 matrix may be a number, and a single row or column a flat array.
 
-    A, H, Q, R = map(per_step, (A, H, Q, R))
-    push = np.zeros((len(z), len(x)))
-    if B is not None and u is not None:
-        push = (per_step(B) @ np.reshape(u, (len(z), -1, 1)))[..., 0]
-    steps, log_likelihood = [], 0.0
-    for n, seen in enumerate(~np.isnan(z)):
-        x_predicted, P_predicted = A[n] @ x + push[n], A[n] @ P @ A[n].T + Q[n]
-        innovation, S = z[n] - H[n] @ x_predicted, H[n] @ P_predicted @ H[n].T + R[n]
-        K, S_seen = np.zeros(H[n].T.shape), S[np.ix_(seen, seen)]
-        K[:, seen] = np.linalg.solve(S_seen, H[n][seen] @ P_predicted).T
-        x = x_predicted + K[:, seen] @ innovation[seen]
-        keep = np.eye(len(x)) - K @ H[n]
-        P = keep @ P_predicted @ keep.T + K @ R[n] @ K.T
-        surprise = innovation[seen] @ np.linalg.solve(S_seen, innovation[seen])
-        log_likelihood -= (np.linalg.slogdet(2 * np.pi * S_seen)[1] + surprise) / 2
-        steps.append((x, P, K, innovation, S, x_predicted, P_predicted))
-    xs, Ps, Ks, innovations, Ss, xs_predicted, Ps_predicted = map(np.array, zip(*steps, strict=True))
-    return Estimate(xs, Ps, Ks, innovations, Ss, xs_predicted, Ps_predicted, float(log_likelihood), A)
+    Parameters
+    ----------
+    z : array_like, shape (n,) or (n, m)
+        Measurements. NaN marks a missing entry; the other entries of that step still count.
+    A, Q : array_like, shape (k, k)
+        Transition matrix, and covariance of the process noise in squared units of the state.
+    H : array_like, shape (m, k)
+        Measurement matrix.
+    R : array_like, shape (m, m)
+        Covariance of the measurement noise, in squared units of z.
+    x0, P0 : array_like, shapes (k,) and (k, k)
+        The estimate and its covariance one step before ``z[0]``.
+    B, u : array_like, shapes (k, p) and (n,) or (n, p), optional
+        Input matrix and known input. ``u[n]`` drives the step that ends at ``z[n]``.
+
+    Returns
+    -------
+    Estimate
+        ``x`` (n, k) and ``P`` (n, k, k): the estimate and its error covariance.
+        ``x_predicted`` and ``P_predicted``: the same just before each measurement.
+        ``gain`` (n, k, m): zero for a missing entry.
+        ``innovation`` (n, m): measurement minus prediction, NaN for a missing entry.
+        ``innovation_cov`` (n, m, m): its covariance S.
+        ``log_likelihood``: the natural log of the density of all the measurements under the model.
+
+    Examples
+    --------
+    With no process noise and a vague start, the estimate is the mean so far.
+
+    >>> est = kalman_filter([4, 6, np.nan, 8], A=1, H=1, Q=0, R=1, x0=0, P0=1e12)
+    >>> print(est.x[:, 0].round(3), est.P[:, 0, 0].round(3))
+    [4. 5. 5. 6.] [1.    0.5   0.5   0.333]
+    """
+    return Estimate(*filter_fast(checked_model(z, A=A, H=H, Q=Q, R=R, x0=x0, P0=P0, B=B, u=u)))

@@ -1,4 +1,8 @@
-"""The Rauch-Tung-Striebel smoother."""
+"""The Rauch-Tung-Striebel smoother.
+
+`smooth_step_by_step` is the textbook recursion. `rts_smoother` gets the same results from
+kalman_fast.py, which needs no inverse and so copes with singular covariances too.
+"""
 
 from dataclasses import dataclass
 
@@ -6,6 +10,7 @@ import numpy as np
 
 from labkit._arguments import Array
 from labkit.estimators.kalman import Estimate
+from labkit.estimators.kalman_fast import smooth_fast
 
 
 @dataclass(frozen=True)
@@ -16,11 +21,38 @@ class Smoothed:
     P: Array
 
 
-def rts_smoother(est: Estimate) -> Smoothed:
-    """Improve a Kalman filter's estimates with the measurements that came after them."""
+def smooth_step_by_step(est: Estimate, A: Array) -> Smoothed:
+    """Walk backwards, handing each step a share of its successor's correction. A has one matrix per step."""
     x, P = est.x.copy(), est.P.copy()
-    C = est.P[:-1] @ est.A[1:].swapaxes(1, 2) @ np.linalg.pinv(est.P_predicted[1:], hermitian=True)
     for n in reversed(range(len(x) - 1)):
-        x[n] += C[n] @ (x[n + 1] - est.x_predicted[n + 1])
-        P[n] += C[n] @ (P[n + 1] - est.P_predicted[n + 1]) @ C[n].T
+        C = np.linalg.solve(est.P_predicted[n + 1], A[n + 1] @ est.P[n]).T  # C = P Aᵀ (P⁻)⁻¹
+        x[n] += C @ (x[n + 1] - est.x_predicted[n + 1])
+        P[n] += C @ (P[n + 1] - est.P_predicted[n + 1]) @ C.T
     return Smoothed(x, P)
+
+
+def rts_smoother(est: Estimate) -> Smoothed:
+    """Improve a Kalman filter's estimates with the measurements that came after them.
+
+    Parameters
+    ----------
+    est : Estimate
+        The result of `kalman_filter`.
+
+    Returns
+    -------
+    Smoothed
+        ``x`` (n, k) and ``P`` (n, k, k), in the filter's units. The last step equals the filter's.
+
+    Examples
+    --------
+    The filter holds its value through a gap. The smoother bridges it.
+
+    >>> from labkit import kalman_filter
+    >>> est = kalman_filter([0, np.nan, np.nan, 3], A=1, H=1, Q=1, R=1e-9, x0=0, P0=1)
+    >>> print(est.x[:, 0].round(3), rts_smoother(est).x[:, 0].round(3))
+    [0. 0. 0. 3.] [0. 1. 2. 3.]
+    """
+    if not isinstance(est, Estimate) or est._factors is None:
+        raise ValueError(f"est must be the result of kalman_filter; got {type(est).__name__}")
+    return Smoothed(*smooth_fast(est.x, est._factors))
