@@ -1,0 +1,525 @@
+"""Lab 03: find a supply's voltage in noise with the scalar Kalman predictor."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Polygon
+from scipy import signal, special
+
+from labkit._arguments import Array
+from labkit.checking import Lab, Trial
+from labkit.display import plot
+from labkit.display.controls import Slider
+from labkit.display.explorer import Explorer
+from labkit.estimators.predictor import kalman_predictor
+from labkit.signals.nile import load_nile
+from labkit.signals.seeds import Random
+
+READINGS = 50
+PROBE_VARIANCE = 1.96
+LIMIT_VOLTS = 3.3
+SUPPLY_RANGES = ((3.15, 3.45), (1.8, 2.7), (3.9, 6.0))  # Doubtful, safe and unsafe.
+GRAIN_VAR_W, GRAIN_VAR_N = 0.25, 4.0
+
+Predictor = Callable[[Array, float, float, float, float, float], tuple[Array, Array, Array]]
+
+
+@dataclass(frozen=True)
+class Data:
+    """Simulated readings `x` of a supply in V, and the Nile's real annual flow in 10⁸ m³."""
+
+    x: Array
+    nile_year: Array
+    nile_flow: Array
+    _volts: float
+    _unit_noises: Array
+
+
+def simulate(rng: Random) -> Data:
+    volts = rng.uniform(*SUPPLY_RANGES[rng.randint(3)])
+    x = volts + np.sqrt(PROBE_VARIANCE) * rng.randn(READINGS)
+    year, flow = load_nile()
+    return Data(x, year, flow, volts, rng.randn(2, 2000))
+
+
+LAB = Lab("03_dc_voltage_kalman", simulate)
+
+
+def chance_below(limit: float, mean: float, variance: float) -> float:
+    return float(special.ndtr((limit - mean) / np.sqrt(variance)))
+
+
+@LAB.exercise(
+    "chance_below",
+    points=1,
+    reference=chance_below,
+    hints=[
+        "By how many standard deviations does the limit lie above the mean? That is what Φ takes.",
+        "The standard deviation is `np.sqrt(variance)`. A limit far above the mean must give nearly 1.",
+    ],
+)
+def check_chance_below(trial: Trial[Data]) -> None:
+    slips: dict[str, Callable[..., float]] = {
+        "That divides by the variance. Φ counts standard deviations: take the square root first.": (
+            lambda limit, mean, variance: chance_below(limit, mean, variance**2)
+        ),
+        "That is the chance of lying above the limit.": lambda *given: 1 - chance_below(*given),
+        "That is a percentage. Return a probability, from 0 to 1.": lambda *given: 100 * chance_below(*given),
+        "The spread is left out. Divide the distance by the standard deviation.": (
+            lambda limit, mean, variance: chance_below(limit, mean, 1)
+        ),
+        "That is the height of the bell, `pdf`. A probability is an area under it, `cdf`.": (
+            lambda limit, mean, variance: _bell((limit - mean) / np.sqrt(variance)) / np.sqrt(2 * np.pi)
+        ),
+    }
+    for low, high, side in ((2, 4, 1), (0.1, 0.5, -1), (5, 9, -1)):
+        mean, variance = round(trial.rng.uniform(1, 7), 2), round(trial.rng.uniform(low, high), 2)
+        limit = round(mean + side * trial.rng.uniform(0.3, 1.8) * math.sqrt(variance), 2)
+        trial.compare({"limit": limit, "mean": mean, "variance": variance}, "chance", slips=slips)
+
+
+def _bell(deviations: Array) -> Array:
+    return np.exp(-(deviations**2) / 2)
+
+
+def running_stats(x: Array) -> tuple[Array, Array]:
+    count = np.arange(1, len(x) + 1)
+    return np.cumsum(x) / count, np.array([np.var(x[:n]) for n in count])
+
+
+def _slipped_stats(x: Array, *, late_surprise: bool = False, skipped: int = 0) -> tuple[Array, Array]:
+    mean, variance, rows = 0.0, 0.0, []
+    for n, reading in enumerate(x):
+        gain, before = 1 / (n + 1 + skipped), mean
+        mean += gain * (reading - mean)
+        variance = (1 - gain) * (variance + gain * (reading - (mean if late_surprise else before)) ** 2)
+        rows.append((mean, variance))
+    means, variances = np.transpose(rows)
+    return means, variances
+
+
+@LAB.exercise(
+    "running_stats",
+    points=2,
+    reference=running_stats,
+    hints=[
+        "Keep the latest mean and variance in two plain variables, and store them in the arrays after each update.",
+        "The first gain is 1, so the first mean must be `x[0]` and the first variance 0, whatever you start from.",
+        "Compute the surprise once, before you change the mean, and use that same number in both updates.",
+    ],
+)
+def check_running_stats(trial: Trial[Data]) -> None:
+    slips: dict[str, Callable[..., tuple]] = {
+        "The surprise in the variance uses the new mean. Take it before the mean is updated.": (
+            lambda x: _slipped_stats(x, late_surprise=True)
+        ),
+        "The gain is one step ahead. For `x[0]` it must be 1, so that the first mean is that reading.": (
+            lambda x: (_slipped_stats(x, skipped=1)[0], None)
+        ),
+        "That is the standard deviation. Return the variance, its square.": (
+            lambda x: (None, np.sqrt(running_stats(x)[1]))
+        ),
+        "The two results are swapped: the means come first.": lambda x: running_stats(x)[::-1],
+        "Those are the last values only. Return arrays, with one entry for each reading.": (
+            lambda x: (np.mean(x), None)
+        ),
+    }
+    for x in (trial.rng.uniform(1, 8, 4).round(1), 3 + 1.4 * trial.rng.randn(50), trial.rng.randn(12) - 40):
+        trial.compare({"x": x}, ("means", "variances"), slips=slips)
+
+
+def samples_needed(var_n: float, tolerance: float) -> int:
+    return math.ceil(1.96**2 * var_n / tolerance**2)
+
+
+@LAB.exercise(
+    "samples_needed",
+    points=1,
+    reference=samples_needed,
+    hints=[
+        "Write down 1.96 × (standard error) = tolerance, with the standard error in terms of M.",
+        "Square both sides and solve for M. `np.ceil` rounds up.",
+    ],
+)
+def check_samples_needed(trial: Trial[Data]) -> None:
+    for low, high in ((3, 6), (0.2, 0.6), (8, 20)):
+        var_n, tolerance = round(trial.rng.uniform(low, high), 2), round(trial.rng.uniform(0.05, 0.15), 3)
+        got = trial.number(trial.call(var_n=var_n, tolerance=tolerance), "count")
+        exact = 1.96**2 * var_n / tolerance**2
+        slips = {
+            "That makes one standard error equal the tolerance, which holds only 68% of the time.": exact
+            / 1.96**2,
+            "That uses 2 standard errors. For 95% the factor is 1.96.": exact * (2 / 1.96) ** 2,
+            "The factor 1.96 must be squared too.": exact / 1.96,
+            "`var_n` is already a variance. Do not square it again.": exact * var_n,
+            "That is the square root of the count. The error shrinks only as 1/√M.": math.sqrt(exact),
+        }
+        trial.expect(got, math.ceil(exact), "count", slips=slips, rtol=1e-4, atol=1)
+        # 1.96 is itself rounded; the exact quantile is as good.
+        enough = math.ceil(exact * (special.ndtri(0.975) / 1.96) ** 2 - 1e-9)
+        trial.require(
+            got.is_integer() and enough <= got <= math.ceil(exact + 1e-9),
+            "Nearly. Round up, to the first whole number of readings that is enough.",
+            got=got,
+        )
+
+
+def blend(y: float, e: float, x: float, var_n: float) -> tuple[float, float]:
+    gain = e / (e + var_n)
+    return y + gain * (x - y), (1 - gain) * e
+
+
+@LAB.exercise(
+    "blend",
+    points=2,
+    reference=blend,
+    hints=[
+        "Compute K first. Both results use it.",
+        "Test the ends: with e = 0 the reading must be ignored, and with a huge e it must be taken as it is.",
+    ],
+)
+def check_blend(trial: Trial[Data]) -> None:
+    slips: dict[str, Callable[..., tuple]] = {
+        "The weights are swapped. The less sure the prediction (large `e`), the more the reading counts.": (
+            lambda y, e, x, var_n: (blend(y, var_n, x, e)[0], None)
+        ),
+        "The surprise has the wrong sign. It is the reading minus the prediction.": (
+            lambda y, e, x, var_n: (2 * y - blend(y, e, x, var_n)[0], None)
+        ),
+        "`e` and `var_n` are already variances. Do not square them.": (
+            lambda y, e, x, var_n: (blend(y, e**2, x, var_n**2)[0], None)
+        ),
+        "K·e is the variance that the reading removes. Return what is left.": (
+            lambda y, e, x, var_n: (None, e * e / (e + var_n))
+        ),
+        "That is the standard deviation. Return the variance, its square.": (
+            lambda *given: (None, np.sqrt(blend(*given)[1]))
+        ),
+    }
+    for low, high in ((5, 9), (0.1, 0.8), (20, 50)):
+        y, e, x, var_n = trial.rng.uniform([0, low, 4, 2], [3, high, 8, 4]).round(2).tolist()
+        trial.compare({"y": y, "e": e, "x": x, "var_n": var_n}, ("estimate", "variance"), slips=slips)
+
+
+def _predictor_with(
+    gain: Callable[..., float] = lambda a, e, var_n: a * e / (e + var_n),
+    prediction: Callable[..., float] = lambda a, y, k, x: a * y + k * (x - y),
+    variance: Callable[..., float] = lambda a, e, k, var_w: a * (a - k) * e + var_w,
+) -> Predictor:
+    """The student's loop, with one of its three lines replaced by a slip."""
+
+    def run(
+        x: Array, z0: float, var_z0: float, var_w: float, var_n: float, a: float
+    ) -> tuple[Array, Array, Array]:
+        y, e, k = [z0], [var_z0], []
+        for reading in x:
+            k.append(gain(a, e[-1], var_n))
+            y.append(prediction(a, y[-1], k[-1], reading))
+            e.append(variance(a, e[-1], k[-1], var_w))
+        return np.array(y), np.array(e), np.array(k)
+
+    return run
+
+
+PREDICTOR_SLIPS: dict[str, Callable[..., tuple]] = {
+    "The gain lacks its factor a. The predictor's gain is k = a·K.": (
+        _predictor_with(gain=lambda a, e, var_n: e / (e + var_n))
+    ),
+    "The old prediction is not multiplied by a.": _predictor_with(
+        prediction=lambda a, y, k, x: y + k * (x - y)
+    ),
+    "The correction is multiplied by a twice: k already holds one a.": (
+        _predictor_with(prediction=lambda a, y, k, x: a * (y + k * (x - y)))
+    ),
+    "The surprise is x[n] − y[n], with no a: y[n] is already the prediction for that reading.": (
+        _predictor_with(prediction=lambda a, y, k, x: a * y + k * (x - a * y))
+    ),
+    "The surprise has the wrong sign. It is the reading minus the prediction.": (
+        _predictor_with(prediction=lambda a, y, k, x: a * y + k * (y - x))
+    ),
+    "The process noise is missing: every step adds `var_w` to the error variance.": (
+        _predictor_with(variance=lambda a, e, k, var_w: a * (a - k) * e)
+    ),
+    "The error variance lacks a factor a. It is a(a − k)e + `var_w`.": (
+        _predictor_with(variance=lambda a, e, k, var_w: (a - k) * e + var_w)
+    ),
+    "The error variance has 1 − k where a − k belongs. With k = a·K, a²(1 − K) is a(a − k).": (
+        _predictor_with(variance=lambda a, e, k, var_w: a * a * (1 - k) * e + var_w)
+    ),
+    "`var_w` and `var_n` are already variances. Do not square them.": (
+        lambda x, z0, var_z0, var_w, var_n, a: kalman_predictor(x, z0, var_z0, var_w**2, var_n**2, a)
+    ),
+    "The two noises are swapped: `var_n` belongs in the gain, and `var_w` in the error variance.": (
+        lambda x, z0, var_z0, var_w, var_n, a: kalman_predictor(x, z0, var_z0, var_n, var_w, a)
+    ),
+    "`y` stops one step early. The last reading gives one more prediction, so `y` has `len(x) + 1` entries.": (
+        lambda *given: (kalman_predictor(*given)[0][:-1], None, None)
+    ),
+    "`y` lacks its first entry. `y[0]` is the guess `z0`, made before any reading.": (
+        lambda *given: (kalman_predictor(*given)[0][1:], None, None)
+    ),
+    "The results are out of order. Return `y, var_err, k`.": (
+        lambda *given: tuple(kalman_predictor(*given)[i] for i in (0, 2, 1))
+    ),
+}
+
+
+@LAB.exercise(
+    "my_kalman",
+    points=4,
+    reference=kalman_predictor,
+    hints=[
+        "Make the arrays first: `np.zeros(len(x) + 1)` for `y` and `var_err`, and `np.zeros(len(x))` for `k`.",
+        "Put the first guess into entry 0 of `y` and its variance into entry 0 of `var_err`.",
+        "Pass n of `for n in range(len(x))` fills `k[n]`, then `y[n + 1]` and `var_err[n + 1]`. "
+        "All three read only entries with the index n.",
+    ],
+)
+def check_my_kalman(trial: Trial[Data]) -> None:
+    def draw(low: float, high: float) -> float:
+        return round(trial.rng.uniform(low, high), 2)
+
+    cases = [
+        (4, draw(2, 5), draw(0.2, 0.7), draw(0.5, 0.9)),
+        (30, draw(5, 20), 0, 1),
+        (30, 0, draw(2, 4), -draw(0.4, 0.9)),
+    ]
+    for count, var_z0, var_w, a in cases:
+        x = (3 + 2 * trial.rng.randn(count)).round(2)
+        model = {"z0": draw(1, 7), "var_z0": var_z0, "var_w": var_w, "var_n": draw(1.3, 3), "a": a}
+        advice = "Work out k[0], y[1] and var_err[1] on paper, and compare them with yours."
+        trial.compare({"x": x, **model}, ("y", "var_err", "k"), slips=PREDICTOR_SLIPS, otherwise=advice)
+
+
+def steady_state(var_w: float, var_n: float, a: float) -> tuple[float, float]:
+    e = _root(var_n * (1 - a * a) - var_w, var_w * var_n)
+    return e, a * e / (e + var_n)
+
+
+def _root(p: float, q: float, sign: int = 1) -> float:
+    """A root of e² + p e = q."""
+    return (-p + sign * math.sqrt(p * p + 4 * q)) / 2
+
+
+@LAB.exercise(
+    "steady_state",
+    points=3,
+    reference=steady_state,
+    hints=[
+        "Multiply both sides by e + σ_N², and collect the terms in e², in e, and without e.",
+        "You should reach e² + p·e − σ_W²σ_N² = 0, where p holds σ_N², a and σ_W². Take the positive root.",
+        "p = σ_N²(1 − a²) − σ_W². Once you have e, the gain is the same formula as in `my_kalman`.",
+    ],
+)
+def check_steady_state(trial: Trial[Data]) -> None:
+    slips: dict[str, Callable[..., tuple]] = {
+        "That holds only when σ_N² = 1. The top of the fraction is a²σ_N²e: keep its σ_N².": (
+            lambda var_w, var_n, a: (_root(var_n - a * a - var_w, var_w * var_n), None)
+        ),
+        "That is the negative root. A variance cannot be negative.": (
+            lambda var_w, var_n, a: (_root(var_n * (1 - a * a) - var_w, var_w * var_n, -1), None)
+        ),
+        "The middle coefficient of the quadratic has the wrong sign.": (
+            lambda var_w, var_n, a: (_root(var_w - var_n * (1 - a * a), var_w * var_n), None)
+        ),
+        "That is K, the gain of the blend. The predictor's gain is k = a·K.": (
+            lambda var_w, var_n, a: (None, steady_state(var_w, var_n, a)[1] / a)
+        ),
+        "The two results are swapped: `e` comes first.": lambda *given: steady_state(*given)[::-1],
+    }
+    for a_low, a_high, n_low, n_high in ((0.5, 0.8, 2, 4), (1, 1, 2, 4), (-0.9, -0.4, 0.1, 0.6)):
+        var_w, var_n, a = trial.rng.uniform([0.2, n_low, a_low], [0.6, n_high, a_high]).round(2).tolist()
+        # Loose enough for an answer that repeats the recursion until it settles.
+        trial.compare({"var_w": var_w, "var_n": var_n, "a": a}, ("e", "k"), slips=slips, rtol=1e-4)
+
+
+@LAB.exercise(
+    "supply",
+    points=3,
+    hints=[
+        "The voltage never changes. Which `a` and `var_w` turn z[n] = a·z[n−1] + W[n] into z[n] = z[n−1]?",
+        "You know only that it lies between 0 and 8 V. Guess the middle, with a `var_z0` of 5.3 or more.",
+        "The last entries of `y` and `var_err` use all the readings. `chance_below` wants the variance; "
+        "`supply` wants its root.",
+    ],
+)
+def check_supply(trial: Trial[Data]) -> None:
+    names = ("volts", "sd", "p_safe")
+    volts, sd, p_safe = map(trial.number, trial.unpack(trial.value(), *names), names)
+    best_sd = math.sqrt(PROBE_VARIANCE / READINGS)
+    sd_slips = {
+        "`sd` is a variance. Take its square root.": best_sd**2,
+        "`sd` is the noise of one reading. Give the uncertainty of the estimate, from `var_err`.": 1.4,
+        "`sd` is too large: 1.96 V² is already the variance of the noise, so pass it as it is.": 1.4
+        * best_sd,
+        "`sd` is too small: `var_n` is the variance, 1.96 V², not the standard deviation.": best_sd
+        / 1.4**0.5,
+    }
+    advice = "It is too large for 50 readings of a constant. Does your model let the voltage wander?"
+    if sd < best_sd:
+        advice = "It claims more than 50 readings can tell. Is `a` below 1, or `var_z0` too small?"
+    trial.expect(sd, best_sd, "sd", slips=sd_slips, otherwise=advice, rtol=0.03)
+    # The readings cannot reveal the true voltage, so the standard is their mean. The tolerance covers the
+    # pull of any first guess in 0-8 V whose variance is at least that of the range.
+    advice = "It is not what your own readings say. A small `var_z0` lets the first guess pull it away."
+    trial.expect(volts, trial.data.x.mean(), "volts", otherwise=advice, rtol=0, atol=0.06)
+    chance = chance_below(LIMIT_VOLTS, volts, sd**2)
+    slips = {
+        "`p_safe` is the chance of being above the limit. Safe is below.": 1 - chance,
+        "`p_safe` is a percentage. Give a probability, from 0 to 1.": 100 * chance,
+        "`p_safe` was computed with `sd` in place of the variance.": chance_below(LIMIT_VOLTS, volts, sd),
+        "`p_safe` is the chance for one noisy reading. Use the variance of the estimate.": (
+            chance_below(LIMIT_VOLTS, volts, PROBE_VARIANCE)
+        ),
+    }
+    advice = "It must follow from your own `volts` and `sd`, and the limit of 3.3 V."
+    trial.expect(p_safe, chance, "p_safe", slips=slips, otherwise=advice, rtol=0, atol=0.015)
+
+
+class _Track:
+    """A movable prediction with its ±2σ band."""
+
+    def __init__(self, ax: Axes) -> None:
+        (self._line,) = ax.plot([], [], **plot.ESTIMATE, label="prediction y")
+        self._band = Polygon([(0, 0)], color=plot.ESTIMATE["color"], alpha=0.2, linewidth=0, label="±2σ")
+        ax.add_patch(self._band)
+        self.artists = [self._line, self._band]
+
+    def show(self, y: Array, var_err: Array) -> None:
+        n, reach = np.arange(len(y)), 2 * np.sqrt(var_err)
+        self._line.set_data(n, y)
+        self._band.set_xy(np.c_[np.r_[n, n[::-1]], np.r_[y + reach, (y - reach)[::-1]]])
+
+
+def _realisation(unit_noises: Array, var_w: float, var_n: float, a: float) -> tuple[Array, Array]:
+    """z, which starts at 0, and its readings x."""
+    z = signal.lfilter([0, math.sqrt(var_w)], [1, -a], unit_noises[0])
+    return z, z + math.sqrt(var_n) * unit_noises[1]
+
+
+def _variance_slider(label: str, low: float, high: float, value: float) -> Slider:
+    return Slider(label, low, high, value, step=0.02, log=True)
+
+
+@LAB.explorer("noises", uses=["my_kalman"])
+def noises_explorer(data: Data, my_kalman: Predictor) -> Explorer:
+    view = Explorer(
+        "Raise each noise in turn. Which makes the filter listen more to the readings, and which less?",
+        {
+            "var_w": Slider("process noise var_w", 0, 1, 0.36, step=0.01),
+            "var_n": Slider("reading noise var_n", 0.04, 10, 1, step=0.04),
+            "a": Slider("memory a", 0, 0.95, 0.8, step=0.05),
+        },
+        {
+            "Sharp sensor": {"var_n": 0.04},
+            "Poor sensor": {"var_n": 10},
+            "Calm world": {"var_w": 0.02},
+            "No memory": {"a": 0},
+        },
+    )
+    axes = view.figure.subplot_mosaic([["track", "gain"], ["track", "error"]], width_ratios=[5, 2])
+    n = np.arange(80)
+    (readings,) = axes["track"].plot([], [], **plot.SAMPLES, label="readings x (simulated)")
+    (truth,) = axes["track"].plot([], [], **plot.TRUTH, label="hidden z")
+    track = _Track(axes["track"])
+    (gain,) = axes["gain"].plot([], [], **plot.ESTIMATE)
+    (error,) = axes["error"].plot([], [], **plot.ESTIMATE)
+    axes["track"].set(xlim=(0, len(n)), ylim=(-7, 7), xlabel="sample n", ylabel="voltage (V)")
+    axes["gain"].set(xlim=(0, 20), ylim=(-0.05, 1.05), ylabel="gain k")
+    axes["error"].set(xlim=(0, 20), ylim=(-0.15, 3.3), xlabel="sample n", ylabel="e (V²)")
+    plot.legend(view.figure)
+
+    def update(var_w: float, var_n: float, a: float) -> str:
+        z, x = _realisation(data._unit_noises[:, : len(n)], var_w, var_n, a)
+        y, var_err, k = map(np.asarray, my_kalman(x, 0.0, 0.0, var_w, var_n, a))
+        readings.set_data(n, x)
+        truth.set_data(n, z)
+        track.show(y, var_err)
+        gain.set_data(n, k)
+        error.set_data(n, var_err[:-1])
+        return f"The gain settles at k = {k[-1]:.3f}, and the error variance at e = {var_err[-1]:.3f} V²."
+
+    view.animate(update, [readings, truth, *track.artists, gain, error])
+    return view
+
+
+@LAB.explorer("tuning", uses=["my_kalman"])
+def tuning_explorer(data: Data, my_kalman: Predictor) -> Explorer:
+    view = Explorer(
+        "Which settings give the smallest error? Which give an honest band, with the grain inside 95% of the time?",
+        {
+            "var_w": _variance_slider("assumed var_w (µm²)", 0.001, 100, GRAIN_VAR_W),
+            "var_n": _variance_slider("assumed var_n (µm²)", 0.01, 1000, GRAIN_VAR_N),
+        },
+        {
+            "Trust the model": {"var_w": GRAIN_VAR_W / 100},
+            "Trust the readings": {"var_n": GRAIN_VAR_N / 100},
+            "Both × 10": {"var_w": 10 * GRAIN_VAR_W, "var_n": 10 * GRAIN_VAR_N},
+            "Both ÷ 10": {"var_w": GRAIN_VAR_W / 10, "var_n": GRAIN_VAR_N / 10},
+        },
+    )
+    ax, shown = view.figure.subplots(), 200
+    z, x = _realisation(data._unit_noises, GRAIN_VAR_W, GRAIN_VAR_N, 1)
+    ax.plot(x[:shown], **plot.SAMPLES, label="readings x (simulated)")
+    (truth,) = ax.plot(z[:shown], **plot.TRUTH, label="true position z")
+    track = _Track(ax)
+    limits = (z[:shown].min() - 8, z[:shown].max() + 8)
+    ax.set(xlim=(0, shown), ylim=limits, xlabel="frame n", ylabel="position (µm)")
+    plot.legend(view.figure)
+
+    def update(var_w: float, var_n: float) -> str:
+        y, var_err, k = map(np.asarray, my_kalman(x, 0.0, 0.0, var_w, var_n, 1.0))
+        track.show(y[: shown + 1], var_err[: shown + 1])
+        miss = z - y[:-1]
+        rms, inside = np.sqrt(np.mean(miss**2)), np.mean(miss**2 <= 4 * var_err[:-1])
+        return (
+            f"Gain {k[-1]:.3f}. Over {len(x)} frames: error {rms:.2f} µm RMS, "
+            f"claimed {np.sqrt(var_err[-1]):.2f} µm; inside the band {inside:.0%} of the time."
+        )
+
+    view.animate(update, [truth, *track.artists])
+    return view
+
+
+@LAB.explorer("supply", uses=["my_kalman"])
+def supply_explorer(data: Data, my_kalman: Predictor) -> Explorer:
+    constant = {"var_w": 0, "a": 1}
+    view = Explorer(
+        "The sliders start on a wrong model. Which one fits a stuck supply? Then, when does the first guess matter?",
+        {
+            "z0": Slider("first guess z0 (V)", 0, 8, 4, step=0.1),
+            "var_z0": _variance_slider("its variance var_z0", 0.001, 1000, 10),
+            "var_w": Slider("process noise var_w", 0, 1, 0.36, step=0.005),
+            "var_n": _variance_slider("reading noise var_n", 0.01, 100, PROBE_VARIANCE),
+            "a": Slider("memory a", 0.5, 1, 0.8, step=0.01),
+        },
+        {
+            "Wrong but humble": constant | {"z0": 8, "var_z0": 100},
+            "Wrong and sure": constant | {"z0": 8, "var_z0": 0.01},
+            "Flattered probe": constant | {"var_n": 0.02},
+        },
+    )
+    left, right = view.figure.subplots(1, 2, sharey=True, width_ratios=[4, 1])
+    left.plot(data.x, **plot.SAMPLES, label="readings x (simulated)")
+    track = _Track(left)
+    (belief,) = right.plot([], [], **plot.ESTIMATE)
+    for ax in (left, right):
+        ax.axhline(LIMIT_VOLTS, **plot.ALTERNATIVE, label="3.3 V limit")
+    limits = (min(-0.5, data.x.min() - 0.3), max(8.5, data.x.max() + 0.3))
+    left.set(xlim=(-0.5, READINGS), ylim=limits, xlabel="readings used", ylabel="voltage (V)")
+    right.set(xlim=(-0.05, 1.1), xticks=[], xlabel="final belief")
+    plot.legend(view.figure)
+    deviations = np.linspace(-4, 4, 81)
+
+    def update(z0: float, var_z0: float, var_w: float, var_n: float, a: float) -> str:
+        y, var_err, k = map(np.asarray, my_kalman(data.x, z0, var_z0, var_w, var_n, a))
+        track.show(y, var_err)
+        sd = np.sqrt(var_err[-1])
+        belief.set_data(_bell(deviations), y[-1] + sd * deviations)
+        return f"After 50 readings: {y[-1]:.2f} V ± {2 * sd:.2f} V (2σ). First gain {k[0]:.3f}, last gain {k[-1]:.3f}."
+
+    view.animate(update, [*track.artists, belief])
+    return view
