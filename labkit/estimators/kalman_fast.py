@@ -98,7 +98,7 @@ def _factorise(model: Model, seen: Array) -> tuple[Array, Array]:
     """The steps that differ from the one before, and the triangular factor of each."""
     m, k = model.H.shape[1:]
     changes = _changes(seen, model.A, model.H, model.Q, model.R)
-    U = np.linalg.qr(model.P0_root, mode="r")
+    U = np.triu(lapack.dgeqrf(model.P0_root)[0])
     steps, triangles, start = [], [], 0
     while start < len(seen):
         stop = min(start + BLOCK, len(seen))
