@@ -1,0 +1,475 @@
+"""Lab 07: steady a tank's level gauge with the first-order smoother, in floats and in integers."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize, signal
+
+from labkit._arguments import Array
+from labkit.checking import Lab, Trial
+from labkit.display import plot
+from labkit.display.controls import Slider
+from labkit.display.explorer import Explorer
+from labkit.filters.fixed_point import fixed_point_smoother
+from labkit.signals.nile import load_nile
+from labkit.signals.seeds import Random
+
+FS = 10.0
+SAMPLES = 3000
+RIPPLE_MM = 10.0
+BITS = 8
+
+Smoother = Callable[[Array, float, float], Array]
+
+
+@dataclass(frozen=True)
+class Data:
+    """A simulated tank's level `x` in whole mm at times `t` in s, and the Nile's real flow in 10⁸ m³."""
+
+    fs: float
+    t: Array
+    x: Array
+    nile_year: Array
+    nile_flow: Array
+    _unit_noises: Array
+
+
+def simulate(rng: Random) -> Data:
+    gamma = rng.uniform(0.05, 0.3)
+    step_mm = RIPPLE_MM * gamma / math.sqrt(1 - gamma)  # The walk for which this gain is the best.
+    level = 2000 + np.cumsum(step_mm * rng.randn(SAMPLES))
+    x = np.round(level + RIPPLE_MM * rng.randn(SAMPLES)).astype(np.int64)
+    year, flow = load_nile()
+    return Data(FS, np.arange(SAMPLES) / FS, x, year, flow, rng.randn(2, SAMPLES))
+
+
+LAB = Lab("07_first_order_iir", simulate)
+
+
+def smooth(x: Array, gamma: float, y_start: float) -> Array:
+    return signal.lfilter([gamma], [1, gamma - 1], x, zi=[(1 - gamma) * y_start])[0]
+
+
+def _stored_in_integers(x: Array, gamma: float, y_start: float, *, fed_back: bool) -> Array:
+    y, latest = np.zeros(len(x)), y_start
+    for n, reading in enumerate(x):
+        latest += gamma * (reading - latest)
+        y[n] = int(latest)
+        latest = y[n] if fed_back else latest
+    return y
+
+
+_WHOLE_NUMBERS = "The output is cut to whole numbers. `np.zeros_like(x)` copies the integer type of x"
+
+
+@LAB.exercise(
+    "smooth",
+    points=2,
+    reference=smooth,
+    hints=[
+        "Keep the latest output in one plain variable that starts at `y_start`.",
+        "For each n, move that variable a share `gamma` of the way to `x[n]`, and only then store it in `y[n]`.",
+    ],
+)
+def check_smooth(trial: Trial[Data]) -> None:
+    slips: dict[str, Callable[..., Array]] = {
+        "The weights are swapped: γ goes with the new reading, and 1 − γ with the old output.": (
+            lambda x, gamma, y_start: smooth(x, 1 - gamma, y_start)
+        ),
+        "The filter starts from zero. The output before `x[0]` is `y_start`.": (
+            lambda x, gamma, y_start: smooth(x, gamma, 0)
+        ),
+        "`y[0]` is `y_start` itself, so `x[0]` is never used. `y_start` comes one step before `y[0]`.": (
+            lambda x, gamma, y_start: np.r_[y_start, smooth(x[1:], gamma, y_start)]
+        ),
+        "The output is one sample late. Update first, then store: `y[n]` already uses `x[n]`.": (
+            lambda x, gamma, y_start: np.r_[y_start, smooth(x[:-1], gamma, y_start)]
+        ),
+        "That mixes in the previous input. The filter remembers its previous output.": (
+            lambda x, gamma, y_start: gamma * x + (1 - gamma) * np.r_[y_start, x[:-1]]
+        ),
+        "`lfilter`'s state is not the last output. It needs `zi=[(1 - gamma) * y_start]`.": (
+            lambda x, gamma, y_start: smooth(x, gamma, y_start / (1 - gamma))
+        ),
+        f"{_WHOLE_NUMBERS}; `np.zeros(len(x))` holds floats.": (
+            lambda *given: _stored_in_integers(*given, fed_back=True)
+        ),
+        f"{_WHOLE_NUMBERS}; use `np.zeros(len(x))`.": lambda *given: _stored_in_integers(
+            *given, fed_back=False
+        ),
+    }
+    for x in (trial.rng.uniform(0, 9, 4).round(1), trial.rng.randn(60), trial.rng.randint(1900, 2100, 8)):
+        gamma, y_start = round(trial.rng.uniform(0.05, 0.4), 2), round(trial.rng.uniform(10, 20), 1)
+        trial.compare({"x": x, "gamma": gamma, "y_start": y_start}, "y", slips=slips)
+
+
+def gamma_from_tau(tau: float, fs: float) -> float:
+    return -math.expm1(-1 / (tau * fs))
+
+
+@LAB.exercise(
+    "gamma_from_tau",
+    points=1,
+    reference=gamma_from_tau,
+    hints=[
+        "One sample lasts 1/fs seconds. What share of its gap does the circuit have left after that time?",
+        "The smoother has the share 1 − γ left after one sample. Set the two equal, and solve for γ.",
+    ],
+)
+def check_gamma_from_tau(trial: Trial[Data]) -> None:
+    slips: dict[str, Callable[..., float]] = {
+        "That is 1 − γ, the share of the gap that is left.": lambda tau, fs: np.exp(-1 / (tau * fs)),
+        "That treats τ as a number of samples. It is in seconds.": lambda tau, fs: gamma_from_tau(tau, 1),
+        "The time between samples is 1/fs, not fs.": lambda tau, fs: gamma_from_tau(tau, 1 / fs),
+        "The exponent has the wrong sign: the gap shrinks.": lambda tau, fs: 1 - np.exp(1 / (tau * fs)),
+        "Δt/τ is only an approximation, for long time constants. Match the exponential exactly.": (
+            lambda tau, fs: 1 / (tau * fs)
+        ),
+        "Δt/(τ + Δt) is only an approximation, for long time constants. Match the exponential exactly.": (
+            lambda tau, fs: 1 / (1 + tau * fs)
+        ),
+    }
+    for fs, low, high in ((10, 0.2, 0.8), (1000, 0.01, 0.1), (0.5, 1.5, 30)):
+        trial.compare({"tau": round(trial.rng.uniform(low, high), 3), "fs": fs}, "gamma", slips=slips)
+
+
+def gamma_from_cutoff(fc: float, fs: float) -> float:
+    return -math.expm1(-2 * math.pi * fc / fs)
+
+
+@LAB.exercise(
+    "gamma_from_cutoff",
+    points=1,
+    reference=gamma_from_cutoff,
+    hints=[
+        "Solve f_c = 1/(2πτ) for τ. Mind the brackets.",
+        "You already have a function that turns a time constant into γ.",
+    ],
+)
+def check_gamma_from_cutoff(trial: Trial[Data]) -> None:
+    slips: dict[str, Callable[..., float]] = {
+        "The 2π is missing: τ is 1/(2πf_c).": lambda fc, fs: gamma_from_tau(1 / fc, fs),
+        "That is 1 − γ, the share of the gap that is left.": lambda fc, fs: 1 - gamma_from_cutoff(fc, fs),
+        "That is the cut-off in rad/sample, which is only roughly γ. Go through the time constant.": (
+            lambda fc, fs: 2 * np.pi * fc / fs
+        ),
+        "Brackets are missing: `1 / 2 * np.pi * fc` multiplies by π·fc.": (
+            lambda fc, fs: gamma_from_tau(np.pi * fc / 2, fs)
+        ),
+    }
+    for fs in (10, 1000, 44100):
+        # Low cut-offs and a loose tolerance, so that the exact −3 dB formula passes too.
+        fc = round(trial.rng.uniform(0.008, 0.025) * fs, 3)
+        trial.compare({"fc": fc, "fs": fs}, "gamma", slips=slips, rtol=0.004)
+
+
+def _with_gains(x: Array, gains: Array, y_start: float = 0) -> Array:
+    y = np.zeros(len(x))
+    for n, (reading, gain) in enumerate(zip(x, gains, strict=True)):
+        y[n] = y_start = y_start + gain * (reading - y_start)
+    return y
+
+
+def quick_start(x: Array, gamma: float) -> Array:
+    return _with_gains(x, np.maximum(gamma, 1 / np.arange(1, len(x) + 1)))
+
+
+@LAB.exercise(
+    "quick_start",
+    points=2,
+    reference=quick_start,
+    hints=[
+        "Start from your `smooth` loop, and choose the gain inside it.",
+        "The running mean's gain for `x[n]` is 1/(n + 1). Use whichever is larger, that or `gamma`.",
+    ],
+)
+def check_quick_start(trial: Trial[Data]) -> None:
+    def falling(x: Array, first: int = 1) -> Array:
+        return 1 / (first + np.arange(len(x)))
+
+    slips: dict[str, Callable[..., Array]] = {
+        "That takes the smaller of the two gains. The start needs the larger.": (
+            lambda x, gamma: _with_gains(x, np.minimum(gamma, falling(x)))
+        ),
+        "That is the running mean to the end. The gain must stop falling when it reaches `gamma`.": (
+            lambda x, gamma: _with_gains(x, falling(x))
+        ),
+        "The gain is one step ahead. For `x[0]` it must be 1.": (
+            lambda x, gamma: _with_gains(x, np.maximum(gamma, falling(x, 2)))
+        ),
+        "The gain is one step behind. For `x[1]` it must be 1/2.": (
+            lambda x, gamma: np.r_[x[0], quick_start(x[1:], gamma)]
+        ),
+        "That starts at `x[0]` but then uses `gamma` at once. The next gains are 1/2, 1/3 and so on.": (
+            lambda x, gamma: smooth(x, gamma, x[0])
+        ),
+        f"{_WHOLE_NUMBERS}; use `np.zeros(len(x))`.": lambda x, gamma: np.trunc(quick_start(x, gamma)),
+    }
+    cases = (
+        (trial.rng.uniform(10, 30, 6).round(1), 0.27, 0.45),
+        (50 + 10 * trial.rng.randn(80), 0.03, 0.1),
+        (trial.rng.randint(1900, 2100, 12), 0.11, 0.24),
+    )
+    for x, low, high in cases:
+        advice = "The gains should be 1, 1/2, 1/3 and so on, down to `gamma`, and the outputs floats."
+        gamma = round(trial.rng.uniform(low, high), 3)
+        trial.compare({"x": x, "gamma": gamma}, "y", slips=slips, otherwise=advice)
+
+
+def _in_integers(x: Array, step: Callable[[int, int], int]) -> Array:
+    """The states of a loop that starts at 0 and does state = step(state, sample)."""
+    states = [0]
+    for sample in x.tolist():
+        states.append(step(states[-1], sample))
+    return np.array(states[1:])
+
+
+def naive_smooth(x: Array, gain: int, bits: int) -> Array:
+    return _in_integers(x, lambda y, sample: y + (gain * (sample - y) >> bits))
+
+
+def _accumulator(x: Array, gain: int, bits: int) -> Array:
+    return _in_integers(x, lambda total, sample: total + gain * (sample - (total >> bits)))
+
+
+def _leaking(x: Array, gain: int, bits: int) -> Array:
+    """The smoother form with a wide accumulator. Its shift drops a remainder at every sample."""
+    return _in_integers(x, lambda total, sample: ((2**bits - gain) * total >> bits) + gain * sample) >> bits
+
+
+def _towards_zero(x: Array, gain: int, bits: int) -> Array:
+    totals = _in_integers(x, lambda total, sample: total + gain * (sample - int(total / 2**bits)))
+    return np.trunc(totals / 2**bits)
+
+
+@LAB.exercise(
+    "integer_smooth",
+    points=3,
+    reference=fixed_point_smoother,
+    hints=[
+        "Keep two integers from one sample to the next: the accumulator and the output. Both start at 0.",
+        "Add the whole product to the accumulator, with no shift. The only `>>` is the one that makes the output.",
+        "With `gain = 4`, `bits = 4` and a constant 5, the accumulator goes 20, 36, 48 and the output 1, 2, 3.",
+    ],
+)
+def check_integer_smooth(trial: Trial[Data]) -> None:
+    def in_floats(x: Array, gain: int, bits: int) -> Array:
+        return smooth(x, gain / 2**bits, 0)
+
+    floats = "That is the floating-point filter"
+    slips: dict[str, Callable[..., Array]] = {
+        "That is the naive filter, which stalls. Shift only the output, and let the accumulator keep every bit.": (
+            naive_smooth
+        ),
+        "That is the accumulator, 2**bits times too large. Shift it to get the output.": _accumulator,
+        "The output is one sample late. Update the accumulator first, then shift.": (
+            lambda x, gain, bits: np.r_[0, fixed_point_smoother(x, gain, bits)[:-1]]
+        ),
+        "The accumulator is wide, but its update still shifts bits away, so a rising output stops one count short. "
+        "Add gain × (reading − last output) to it.": _leaking,
+        "`int(total / 2**bits)` rounds negative values up. `>>` always rounds down.": _towards_zero,
+        f"{floats}. The processor has only integers.": in_floats,
+        f"{floats}, rounded afterwards. Keep the state in an integer.": lambda *given: in_floats(
+            *given
+        ).round(),
+        f"{floats}, cut afterwards. Keep the state in an integer.": lambda *given: np.trunc(
+            in_floats(*given)
+        ),
+    }
+    cases = (
+        (np.full(60, trial.rng.randint(20, 90)), trial.rng.randint(3, 8), 4),
+        (trial.rng.randint(1900, 2100, 80), trial.rng.randint(5, 90), 8),
+        (trial.rng.randint(-500, 200, 80), trial.rng.randint(50, 900), 10),
+    )
+    for x, gain, bits in cases:
+        advice = "It must match count for count. Trace the first three samples on paper."
+        trial.compare({"x": x, "gain": gain, "bits": bits}, "y", slips=slips, otherwise=advice)
+
+
+def optimal_gamma(var_w: float, var_n: float) -> float:
+    ratio = var_w / var_n
+    return (math.sqrt(ratio**2 + 4 * ratio) - ratio) / 2
+
+
+@LAB.exercise(
+    "optimal_gamma",
+    points=2,
+    reference=optimal_gamma,
+    hints=[
+        "Multiply the equation for e by e + σ_N². The terms in σ_N²·e cancel.",
+        "That leaves e² − σ_W²·e − σ_W²σ_N² = 0. Take the positive root, and put it into the formula for γ.",
+    ],
+)
+def check_optimal_gamma(trial: Trial[Data]) -> None:
+    slips: dict[str, Callable[..., float]] = {
+        "The variances are swapped. More measurement noise must lower the gain.": (
+            lambda var_w, var_n: optimal_gamma(var_n, var_w)
+        ),
+        "That is e, the error variance. One more step turns it into the gain.": (
+            lambda var_w, var_n: var_w / optimal_gamma(var_w, var_n)
+        ),
+        "That takes e to be σ_W², but e also holds the doubt left from earlier steps.": (
+            lambda var_w, var_n: var_w / (var_w + var_n)
+        ),
+        "That is 1 − γ, the weight of the old output.": lambda *given: 1 - optimal_gamma(*given),
+        "`var_w` and `var_n` are already variances. Do not square them.": (
+            lambda var_w, var_n: optimal_gamma(var_w**2, var_n**2)
+        ),
+    }
+    for low, high in ((0.2, 0.7), (8, 20), (50, 200)):
+        var_w, var_n = round(trial.rng.uniform(2, 5), 2), round(trial.rng.uniform(low, high), 2)
+        # Loose enough for an answer that repeats the recursion until it settles.
+        trial.compare({"var_w": var_w, "var_n": var_n}, "gamma", slips=slips, rtol=1e-4)
+
+
+def best_predicting_gamma(x: Array) -> float:
+    def mean_square_surprise(gamma: float) -> float:
+        return float(np.mean((x[1:] - smooth(x, gamma, x[0])[:-1]) ** 2))
+
+    return optimize.minimize_scalar(mean_square_surprise, bounds=(0.001, 1), method="bounded").x
+
+
+@LAB.exercise(
+    "tank_gamma",
+    points=3,
+    hints=[
+        "For one γ: smooth `x`, starting from `x[0]`, and compare each reading with the output one sample earlier.",
+        "`x[1:] - y[:-1]` lines them up. Square, average, and collect one such score for each γ in a list.",
+        "`np.argmin` gives the position of the lowest score. Look that position up in `gammas`.",
+    ],
+)
+def check_tank_gamma(trial: Trial[Data]) -> None:
+    got, best = trial.number(trial.value(), "tank_gamma"), best_predicting_gamma(trial.data.x)
+    advice = "It is the gain with the smallest mean squared surprise on your own readings."
+    if got > 1:
+        advice = "A gain is at most 1. Is this the score, or its position? Look the position up in `gammas`."
+    elif got > 0.48:
+        advice = (
+            "The largest gain wins if `x[n]` is compared with `y[n]`, which has already seen it, "
+            "or if the filter starts from zero."
+        )
+    elif abs(got - best) < 0.03:
+        advice = "It is close. Search in steps of 0.005, and use all the readings."
+    trial.expect(got, best, "tank_gamma", otherwise=advice, rtol=0, atol=0.006)
+
+
+@LAB.explorer("trade", uses=["smooth", "gamma_from_tau"])
+def trade_explorer(data: Data, smooth: Smoother, gamma_from_tau: Callable[[float, float], float]) -> Explorer:
+    view = Explorer(
+        "Which time constants cut a 10 mm ripple to under 2 mm, and still cover 95% of a step within 5 s?",
+        {
+            "tau": Slider("time constant τ (s)", 0.05, 10, 0.5, step=0.02, log=True),
+            "ripple": Slider("ripple σ (mm)", 0, 20, RIPPLE_MM, step=0.5),
+        },
+        {"Jumpy": {"tau": 0.05}, "Sluggish": {"tau": 8}, "No ripple": {"tau": 2, "ripple": 0}},
+    )
+    left, right = view.figure.subplots(1, 2, width_ratios=[3, 2])
+    t, f = np.arange(-30, 151) / FS, np.geomspace(0.01, FS / 2, 120)
+    (readings,) = left.plot([], [], **plot.SAMPLES, label="readings (simulated)")
+    (output,) = left.plot([], [], **plot.ESTIMATE, label="smoother")
+    (circuit,) = left.plot([], [], **plot.TRUTH, label="RC circuit, no ripple")
+    (gain,) = right.semilogx([], [], **plot.ESTIMATE)
+    (circuit_gain,) = right.semilogx([], [], **plot.TRUTH)
+    right.axhline(-3, **plot.GUIDE, label="−3 dB")
+    left.set(xlim=(t[0], t[-1]), ylim=(-40, 145), xlabel="time (s)", ylabel="level (mm)")
+    right.set(xlim=(f[0], f[-1]), ylim=(-50, 3), xlabel="frequency (Hz)", ylabel="gain (dB)")
+    right.set_xticks([0.01, 0.1, 1, 5], ["0.01", "0.1", "1", "5"])
+    plot.legend(view.figure)
+
+    def update(tau: float, ripple: float) -> str:
+        gamma = float(gamma_from_tau(tau, FS))
+        x = 100.0 * (t > 0) + ripple * data._unit_noises[1, : len(t)]
+        readings.set_data(t, x)
+        output.set_data(t, smooth(x, gamma, 0.0))
+        circuit.set_data(t, -100 * np.expm1(-np.maximum(t, 0) / tau))
+        gain.set_data(f, plot.decibels(signal.freqz([gamma], [1, gamma - 1], f, fs=FS)[1]))
+        circuit_gain.set_data(f, plot.decibels(1 / (1 + 2j * np.pi * f * tau)))
+        left_over = ripple * math.sqrt(gamma / (2 - gamma))
+        return f"γ = {gamma:.3f}. Ripple left: {left_over:.2f} mm. 95% of the step after {3 * tau:.1f} s."
+
+    view.animate(update, [readings, output, circuit, gain, circuit_gain])
+    return view
+
+
+@LAB.explorer("integers", uses=["integer_smooth"])
+def integers_explorer(data: Data, integer_smooth: Callable[[Array, int, int], Array]) -> Explorer:
+    view = Explorer(
+        "How far short does the naive filter stop, for each gain? Does it on the way down? Does ripple cure it?",
+        {
+            "gain": Slider("gain g (γ = g / 256)", 4, 64, 8, step=1),
+            "step": Slider("step (mm)", 10, 100, 100, step=1),
+            "ripple": Slider("ripple σ (mm)", 0, 15, 0, step=0.5),
+        },
+        {"Never starts": {"gain": 4, "step": 60}, "Large gain": {"gain": 64}, "With ripple": {"ripple": 10}},
+    )
+    ax, n = view.figure.subplots(), np.arange(1000)
+    (readings,) = ax.plot([], [], **plot.MEASURED, label="input (simulated)")
+    (wide,) = ax.plot([], [], **plot.ESTIMATE, label="wide accumulator")
+    (naive,) = ax.plot([], [], **plot.ALTERNATIVE, label="naive")
+    ax.set(xlim=(0, len(n) / FS), ylim=(-45, 135), xlabel="time (s)", ylabel="level (mm)")
+    plot.legend(view.figure)
+    raised, settled = (n >= 30) & (n < 600), slice(500, 600)
+
+    def update(gain: int, step: int, ripple: float) -> str:
+        x = np.round(step * raised + ripple * data._unit_noises[1, : len(n)]).astype(np.int64)
+        y_wide, y_naive = np.asarray(integer_smooth(x, gain, BITS)), naive_smooth(x, gain, BITS)
+        for line, values in ((readings, x), (wide, y_wide), (naive, y_naive)):
+            line.set_data(n / FS, values)
+        return (
+            f"Mean from 50 to 60 s, for a level of {step} mm: naive {y_naive[settled].mean():.1f} mm, "
+            f"wide accumulator {y_wide[settled].mean():.1f} mm."
+        )
+
+    view.animate(update, [readings, wide, naive])
+    return view
+
+
+def tracking_error(gamma: Array | float, var_w: float, var_n: float) -> Array:
+    """The settled RMS of z[n] − y[n] when the smoother follows a random walk."""
+    return np.sqrt(((1 - gamma) ** 2 * var_w + gamma**2 * var_n) / (gamma * (2 - gamma)))
+
+
+@LAB.explorer("optimum", uses=["smooth"])
+def optimum_explorer(data: Data, smooth: Smoother) -> Explorer:
+    view = Explorer(
+        "Slide γ to the bottom of the valley. Which way does the valley move when the ripple grows?",
+        {
+            "gamma": Slider("gain γ", 0.01, 1, 0.3, step=0.02, log=True),
+            "var_n": Slider("ripple var_n (mm²)", 0.01, 100, 100, step=0.1, log=True),
+        },
+        {
+            "Lagging": {"gamma": 0.01},
+            "Jittery": {"gamma": 0.8},
+            "Best": {"gamma": 0.095},
+            "Calm water": {"gamma": 0.095, "var_n": 1},
+        },
+    )
+    left, right = view.figure.subplots(1, 2, width_ratios=[3, 2])
+    z, shown, gammas = np.cumsum(data._unit_noises[0]), slice(300), np.geomspace(0.01, 1, 150)
+    t = data.t[shown]
+    (readings,) = left.plot([], [], **plot.SAMPLES, label="readings (simulated)")
+    (truth,) = left.plot(t, z[shown], **plot.TRUTH, label="true level")
+    (output,) = left.plot([], [], **plot.ESTIMATE, label="smoother")
+    (valley,) = right.loglog([], [], color="0.25")
+    (marker,) = right.plot([], [], "o", color=plot.ALTERNATIVE["color"], markersize=10, label="this run")
+    limits = (z[shown].min() - 22, z[shown].max() + 22)
+    left.set(xlim=(0, 30), ylim=limits, xlabel="time (s)", ylabel="level (mm)")
+    right.set(xlim=(0.008, 1.25), ylim=(0.07, 15), xlabel="gain γ", ylabel="error (mm RMS)")
+    right.set_xticks([0.01, 0.1, 1], ["0.01", "0.1", "1"])
+    right.set_yticks([0.1, 0.3, 1, 3, 10], ["0.1", "0.3", "1", "3", "10"])
+    plot.legend(view.figure)
+
+    def update(gamma: float, var_n: float) -> str:
+        x = z + math.sqrt(var_n) * data._unit_noises[1]
+        y = np.asarray(smooth(x, gamma, 0.0))
+        error, expected = np.sqrt(np.mean((y - z) ** 2)), tracking_error(gammas, 1, var_n)
+        readings.set_data(t, x[shown])
+        output.set_data(t, y[shown])
+        valley.set_data(gammas, expected)
+        marker.set_data([gamma], [error])
+        return f"Error in this run: {error:.2f} mm RMS. The best in the long run is {expected.min():.2f} mm."
+
+    view.animate(update, [readings, truth, output, valley, marker])
+    return view

@@ -1,0 +1,219 @@
+"""Lab 07: answers for test_checks.py, and the figures that its prose states."""
+
+import numpy as np
+import pytest
+from scipy import optimize, signal
+
+import labkit
+from labkit import labs
+from labkit.labs import lab07_first_order_iir as lab07
+
+LAB = labs.load("07")
+GAMMAS = np.arange(0.02, 0.5, 0.005)
+
+
+def weighted(x, gamma, y_start):
+    y = [y_start]
+    for reading in x:
+        y.append((1 - gamma) * y[-1] + gamma * reading)
+    return y[1:]
+
+
+def in_place(x, gamma, y_start, make=np.zeros_like):
+    y = make(x)
+    for n in range(len(x)):
+        y[n] = (1 - gamma) * (y[n - 1] if n else y_start) + gamma * x[n]
+    return y
+
+
+def exact_cutoff(fc, fs):
+    c = 1 - np.cos(2 * np.pi * fc / fs)
+    return np.sqrt(c * c + 2 * c) - c
+
+
+def mean_then_smooth(x, gamma):
+    head = [np.mean(x[: n + 1]) for n in range(min(len(x), int(1 / gamma)))]
+    return head + weighted(x[len(head) :], gamma, head[-1])
+
+
+def carrying_the_remainder(x, gain, bits):
+    y, remainder = [0], 0
+    for reading in x:
+        step, remainder = divmod(gain * (reading - y[-1]) + remainder, 2**bits)
+        y.append(y[-1] + step)
+    return y[1:]
+
+
+def integer_loop(x, update, output):
+    state, y = 0, []
+    for reading in x:
+        state = update(state, reading)
+        y.append(output(state))
+    return y
+
+
+def naive(x, gain, bits):
+    return integer_loop(x, lambda y, v: ((2**bits - gain) * y + gain * v) >> bits, int)
+
+
+def wide_smoother_form(x, gain, bits):
+    return integer_loop(x, lambda s, v: (((2**bits - gain) * s) >> bits) + gain * v, lambda s: s >> bits)
+
+
+def repeated(var_w, var_n):
+    e = var_w
+    for _ in range(200):
+        e = var_n * e / (e + var_n) + var_w
+    return e / (e + var_n)
+
+
+def scores(x, gammas=GAMMAS, *, lag=1):
+    outputs = (signal.lfilter([g], [1, g - 1], x - x[0]) + x[0] for g in gammas)
+    return np.array([np.mean((x[lag:] - y[: len(x) - lag]) ** 2) for y in outputs])
+
+
+def searched(data, **how):
+    return GAMMAS[np.argmin(scores(data.x, **how))]
+
+
+RIGHT = {
+    "smooth": weighted,
+    "gamma_from_tau": lambda tau, fs: 1 - np.exp(-1 / tau) ** (1 / fs),
+    "gamma_from_cutoff": exact_cutoff,
+    "quick_start": mean_then_smooth,
+    "integer_smooth": carrying_the_remainder,
+    "optimal_gamma": repeated,
+    "tank_gamma": searched,
+}
+
+WRONG = {
+    "smooth": [
+        (lambda x, gamma, y_start: weighted(x, 1 - gamma, y_start), "swapped"),
+        (lambda x, gamma, y_start: signal.lfilter([gamma], [1, gamma - 1], x), "starts from zero"),
+        (lambda x, gamma, y_start: [y_start, *weighted(x[1:], gamma, y_start)], "never used"),
+        (lambda x, gamma, y_start: signal.lfilter([gamma], [1, gamma - 1], x, zi=[y_start])[0], "state"),
+        (in_place, "whole numbers"),
+    ],
+    "gamma_from_tau": [
+        (lambda tau, fs: np.exp(-1 / fs / tau), "1 − γ"),
+        (lambda tau, fs: 1 - np.exp(-fs / tau), "1/fs"),
+        (lambda tau, fs: 1 / fs / (tau + 1 / fs), "approximation"),
+    ],
+    "gamma_from_cutoff": [
+        (lambda fc, fs: 1 - np.exp(-fc / fs), "2π is missing"),
+        (lambda fc, fs: 1 - np.exp(-1 / fs / (1 / 2 * np.pi * fc)), "Brackets"),
+    ],
+    "quick_start": [
+        (lambda x, gamma: np.cumsum(x) / np.arange(1, len(x) + 1), "to the end"),
+        (lambda x, gamma: weighted(x, gamma, x[0]), "at once"),
+        (lambda x, gamma: np.array(mean_then_smooth(x, gamma), dtype=x.dtype), "whole numbers"),
+    ],
+    "integer_smooth": [
+        (naive, "stalls"),
+        (wide_smoother_form, "one count short"),
+        (lambda x, g, b: integer_loop(x, lambda s, v: s + g * (v - (s >> b)), int), "the accumulator"),
+        (
+            lambda x, g, b: integer_loop(
+                x, lambda s, v: s + g * (v - int(s / 2**b)), lambda s: int(s / 2**b)
+            ),
+            "negative",
+        ),
+        (lambda x, gain, bits: np.round(weighted(x, gain / 2**bits, 0)), "floating-point"),
+    ],
+    "optimal_gamma": [
+        (lambda var_w, var_n: repeated(var_n, var_w), "swapped"),
+        (lambda var_w, var_n: max(np.roots([1, -var_w, -var_w * var_n])), "error variance"),
+        (lambda var_w, var_n: var_w / (var_w + var_n), "earlier steps"),
+    ],
+    "tank_gamma": [
+        (lambda data: searched(data, lag=0), "already seen"),
+        (lambda data: np.argmin(scores(data.x)), "position"),
+        (lambda data: searched(data) + 0.015, "close"),
+    ],
+}
+
+
+def gain_db(gamma, f):
+    return 20 * np.log10(abs(signal.freqz([gamma], [1, gamma - 1], [f], fs=1)[1][0]))
+
+
+def test_step_response_is_the_rc_circuits():
+    t = np.arange(1, 100) / 10
+    assert weighted(np.ones(99), lab07.gamma_from_tau(1.5, 10), 0) == pytest.approx(1 - np.exp(-t / 1.5))
+
+
+@pytest.mark.parametrize(("fc", "at_cutoff"), [(0.001, -3.01), (0.01, -3.01), (0.25, -2.21)])
+def test_cutoff_rule_holds_only_far_below_the_sample_rate(fc, at_cutoff):
+    assert gain_db(lab07.gamma_from_cutoff(fc, 1), fc) == pytest.approx(at_cutoff, abs=5e-3)
+    assert gain_db(exact_cutoff(fc, 1), fc) == pytest.approx(-10 * np.log10(2))
+
+
+@pytest.mark.parametrize(("tau", "fs", "left"), [(1.25, 10, 2), (5, 10, 1), (5 / 3, 30, 1)])
+def test_ripple_left(tau, fs, left):
+    weights = weighted(signal.unit_impulse(2000), lab07.gamma_from_tau(tau, fs), 0)
+    assert 10 * np.linalg.norm(weights) == pytest.approx(left, rel=1e-3)
+
+
+def test_keeping_lfilters_state_loses_half_a_metre():
+    for student in range(20):
+        x = LAB.data_for(student).x
+        first, memory = signal.lfilter([0.3], [1, -0.7], x[:100], zi=[0.7 * x[0]])
+        second, _ = signal.lfilter([0.05], [1, -0.95], x[100:], zi=memory)
+        assert first[-1] - second[0] == pytest.approx(500, abs=40)
+
+
+def test_quick_start_figure():
+    error = 10 * np.random.default_rng(3).standard_normal(150)
+    assert error[0] == pytest.approx(20, abs=1)
+    assert weighted(error, 0.02, error[0])[30] == pytest.approx(10, abs=2)
+    assert np.abs(lab07.quick_start(error, 0.02)[10:]).max() < 4
+
+
+@pytest.mark.parametrize(("gain", "step", "stall"), [(8, 100, 69), (4, 100, 37), (4, 60, 0), (64, 100, 97)])
+def test_only_the_wide_accumulator_reaches_its_input(gain, step, stall):
+    x = np.repeat([step, 0], 1000)
+    assert lab07.naive_smooth(x, gain, 8).tolist() == naive(x, gain, 8)
+    assert lab07.naive_smooth(x, gain, 8)[[999, -1]].tolist() == [stall, 0]
+    assert labkit.fixed_point_smoother(x, gain, 8)[[999, -1]].tolist() == [step, 0]
+    assert wide_smoother_form(x, gain, 8)[999] == step - 1
+
+
+def test_naive_filter_reads_low_on_every_tank():
+    for student in range(20):
+        data = LAB.data_for(student)
+        gain, change = round(256 * searched(data)), data.x - data.x[0]
+        low = np.mean(lab07.smooth(change, gain / 256, 0) - lab07.naive_smooth(change, gain, 8))
+        assert low == pytest.approx(128 / gain, rel=0.26)
+
+
+@pytest.mark.parametrize(("ratio", "best"), [(0.01, 0.095125), (1, 0.618034), (100, 0.990195)])
+def test_optimal_gain_by_formula_by_kalman_and_by_simulation(ratio, best):
+    kicks, ripple = np.random.default_rng(1).standard_normal((2, 200_000))
+    walk = np.cumsum(np.sqrt(ratio) * kicks)
+    found = optimize.minimize_scalar(
+        lambda gamma: np.std(lab07.smooth(walk + ripple, gamma, 0) - walk), bounds=(0.01, 1)
+    )
+    assert lab07.optimal_gamma(ratio, 1) == pytest.approx(best, abs=5e-7)
+    assert labkit.kalman_predictor(walk, 0, 1, ratio, 1, 1)[2][-1] == pytest.approx(best, abs=5e-7)
+    assert found.x == pytest.approx(best, abs=0.004)
+    assert found.fun == pytest.approx(lab07.tracking_error(best, ratio, 1), rel=0.02)
+
+
+@pytest.mark.parametrize("a", [1, 0.8])
+def test_the_predictors_gain_is_a_times_the_filters(a):
+    x = np.random.default_rng(0).standard_normal(60)
+    y, _, k = labkit.kalman_predictor(x, 0, 0.36, 0.36, 1, a)
+    filtered = labkit.kalman_filter(x, A=a, H=1, Q=0.36, R=1, x0=0, P0=0)
+    assert k == pytest.approx(a * filtered.gain.ravel())
+    assert y[1:] == pytest.approx(a * filtered.x.ravel())
+
+
+def test_nile():
+    flow, gamma = LAB.data_for("").nile_flow, lab07.optimal_gamma(1469.1, 15099)
+    one_line = lab07.smooth(flow, gamma, flow[0])
+    kalman = labkit.kalman_predictor(flow, 1000, 1e9, 1469.1, 15099, 1)[0][1:]
+    assert gamma == pytest.approx(0.26705, abs=5e-6)
+    assert one_line[-1] == pytest.approx(798.37, abs=5e-3)
+    assert np.abs(one_line - kalman)[10:].max() < 1
+    model, long_memory, last_year, *valley = np.sqrt(scores(flow, [gamma, 0.02, 1, 0.1, 0.2, 0.4]))
+    assert min(long_memory, last_year) > 1.15 * model and max(valley) < 1.025 * model
