@@ -1,0 +1,249 @@
+"""Lab 05: answers for test_checks.py, and the figures that its prose states."""
+
+import numpy as np
+import pytest
+from scipy import interpolate, linalg, optimize, signal, sparse
+from scipy.sparse.linalg import LinearOperator, cg, factorized
+
+import labkit
+from labkit import labs
+from labkit.labs import lab05_vold_kalman_order_tracking as reference
+
+LAB = labs.load("05")
+
+
+def stencil(poles):
+    return np.diff(np.eye(poles + 1), poles, axis=0)[0]
+
+
+def repeated_differences(n, poles):
+    A = sparse.eye(n, format="csr")
+    for _ in range(poles):
+        A = A[:-1] - A[1:]
+    return A
+
+
+def banded(y, phase, r, poles, *, turn=-1j, factor=2):
+    A = repeated_differences(len(y), poles)
+    B = r * r * A.T @ A + sparse.eye(len(y))
+    band = [np.pad(B.diagonal(k), (0, k)) for k in range(poles + 1)]
+    return factor * linalg.solveh_banded(band, y * np.exp(turn * phase), lower=True)
+
+
+def by_root_finding(bandwidth, fs, poles, gain=0.5**0.5):
+    size = abs(np.expm1(1j * np.pi * bandwidth / fs)) ** poles
+    return optimize.brentq(lambda u: 1 / (1 + u * u) - gain, 0, 10) / size
+
+
+def from_cosines(bandwidth, fs, poles):
+    terms = np.correlate(stencil(poles), stencil(poles), "full")
+    return np.sqrt((2**0.5 - 1) / (terms @ np.cos(np.arange(-poles, poles + 1) * np.pi * bandwidth / fs)))
+
+
+def peak(data, bandwidth=5, order=2):
+    speed = labkit.tacho_to_speed(data.tacho, fs=data.fs)
+    amplitude = abs(labkit.vold_kalman(data.y, fs=data.fs, freq=order * speed, bandwidth=bandwidth).envelope)
+    return np.array([60 * speed[amplitude.argmax()], amplitude.max()])
+
+
+def stacked_waveform(y, w, r, *, times=1, centre=1):
+    A = np.zeros((len(y) - 2, len(y)))
+    for n, row in enumerate(A):
+        row[n : n + 3] = 1, -times * 2 * np.cos(w[n + centre]), 1
+    return np.linalg.lstsq(np.vstack([np.eye(len(y)), r * A]), np.r_[y, np.zeros(len(A))], rcond=None)[0]
+
+
+def stacked_orders(y, phase1, phase2, r):
+    A = r * np.diff(np.eye(len(y)), 2, axis=0)
+    system = np.vstack(
+        [np.hstack([np.diag(np.exp(1j * p)) for p in (phase1, phase2)]), linalg.block_diag(A, A)]
+    )
+    return np.linalg.lstsq(system, np.r_[2 * y, np.zeros(2 * len(A))], rcond=None)[0].reshape(2, -1)
+
+
+def blocks(y, phase1, phase2, r, upper, lower):
+    A = np.diff(np.eye(len(y)), 2, axis=0)
+    B = np.eye(len(y)) + r**2 * A.T @ A
+    right_side = np.r_[y * np.exp(-1j * phase1), y * np.exp(-1j * phase2)]
+    return 2 * np.linalg.solve(np.block([[B, np.diag(upper)], [np.diag(lower), B]]), right_side).reshape(
+        2, -1
+    )
+
+
+RIGHT = {
+    "shaft_speed": lambda pulses, t: np.interp(t, (pulses[1:] + pulses[:-1]) / 2, 1 / np.diff(pulses)),
+    "order_phase": lambda speed, order, fs: signal.lfilter([2 * np.pi * order / fs], [1, -1], speed),
+    "difference_matrix": repeated_differences,
+    "envelope": banded,
+    "weight": by_root_finding,
+    "boom": peak,
+    "first_generation": stacked_waveform,
+    "two_orders": lambda *given: tuple(stacked_orders(*given)),
+}
+
+WRONG = {
+    "shaft_speed": [
+        (lambda pulses, t: interpolate.CubicSpline(pulses, range(len(pulses)))(t), "number of turns"),
+        (lambda pulses, t: 60 * RIGHT["shaft_speed"](pulses, t), "rpm"),
+        (lambda pulses, t: np.interp(t, pulses[1:], 1 / np.diff(pulses)), "half a turn late"),
+    ],
+    "order_phase": [
+        (lambda speed, order, fs: 2 * np.pi * order * speed * np.arange(len(speed)) / fs, "steady speed"),
+        (lambda speed, order, fs: np.cumsum(speed * order) / fs, "cycles"),
+        (lambda speed, order, fs: 2 * np.pi * np.cumsum(speed) / fs, "shaft's own"),
+    ],
+    "difference_matrix": [
+        (lambda n, p: sparse.diags(stencil(p), range(p + 1), shape=(n, n)), "square"),
+        (lambda n, p: np.diff(np.eye(n), p, axis=0), "dense"),
+        (lambda n, p: abs(repeated_differences(n, p)), "alternate"),
+        (lambda n, p: sparse.diags(stencil(p), range(-1, p), shape=(n - p, n)), "wrong place"),
+    ],
+    "envelope": [
+        (lambda *given: banded(*given, factor=1), "half the amplitude"),
+        (lambda *given: banded(*given, factor=1 / 2), "four times too small"),
+        (lambda *given: banded(*given, turn=1j), "wrong way"),
+        (lambda y, phase, r, poles: banded(y, phase, r**0.5, poles), "squared"),
+        (lambda y, phase, r, poles: banded(y, phase, r, 2), "always uses two"),
+    ],
+    "weight": [
+        (lambda bandwidth, fs, poles: by_root_finding(2 * bandwidth, fs, poles), "twice too wide"),
+        (lambda *given: by_root_finding(*given, gain=0.5), "−6 dB"),
+        (from_cosines, "Cosines near 1 cancel"),
+    ],
+    "boom": [
+        (lambda data: peak(data, bandwidth=0.7), "too low"),
+        (lambda data: peak(data) / [60, 1], "turns per second"),
+        (lambda data: peak(data) * [2, 1], "twice the speed"),
+        (lambda data: peak(data)[::-1], "swapped"),
+    ],
+    "first_generation": [
+        (lambda *given: stacked_waveform(*given, times=2), "not −2c"),
+        (lambda *given: stacked_waveform(*given, centre=0), "one sample early"),
+        (lambda *given: 2 * stacked_waveform(*given), "No doubling"),
+    ],
+    "two_orders": [
+        (lambda y, a, b, r: (banded(y, a, r, 2), banded(y, b, r, 2)), "solved apart"),
+        (lambda y, a, b, r: blocks(y, a, b, r, np.exp(1j * (a - b)), np.exp(1j * (b - a))), "swapped"),
+        (lambda y, a, b, r: blocks(y, a, b, r, np.exp(1j * (b - a)), np.exp(1j * (b - a))), "conjugated"),
+        (lambda y, a, b, r: blocks(y, a, b, r, np.ones(len(y)), np.ones(len(y))), "only for i = k"),
+    ],
+}
+
+
+@pytest.mark.parametrize(
+    ("poles", "constant"), [(1, 0.204862), (2, 0.0652097), (3, 0.0207569), (4, 0.00660713)]
+)
+def test_weight_of_a_narrow_band(poles, constant):
+    assert reference.weight(1, 2000, poles) / 2000**poles == pytest.approx(constant, rel=3e-6)
+
+
+def test_the_sum_of_cosines_is_the_same_weight_until_it_cancels():
+    assert from_cosines(100, 1000, 3) == pytest.approx(reference.weight(100, 1000, 3))
+    with np.errstate(all="ignore"):
+        assert not np.isclose(from_cosines(0.5, 1000, 3), reference.weight(0.5, 1000, 3), rtol=0.1)
+
+
+def test_first_generation_keeps_its_tone_only_with_minus_c_and_is_4_hz_wide():
+    n, w = np.arange(4000), np.full(4000, 2 * np.pi * 100 / 2000)
+    tone = np.cos(w * n)[:200]
+    assert stacked_waveform(tone, w, 160) == pytest.approx(tone, abs=1e-9)
+    assert abs(stacked_waveform(tone, w, 160, times=2)[20:-20]).max() < 1e-3
+    assert 0.1024 / (4 / 2000 * np.sin(w[0])) == pytest.approx(160, rel=0.04)
+    edge = reference.first_generation(np.cos(1.02 * w * n), w, 0.1024 / (4 / 2000 * np.sin(w[0])))
+    assert abs(edge[1500:2500]).max() == pytest.approx(0.5**0.5, abs=0.01)
+
+
+def test_figures_in_the_filter_explorer():
+    view = LAB.build_explorer("filter", LAB.data_for(""))
+    for poles, words in [
+        (1, "21 dB down. The step overshoots by 0.0%"),
+        (4, "103 dB down. The step overshoots by 6.8%"),
+    ]:
+        view.set(poles=poles)
+        assert words in view.caption
+
+
+def test_edge_effects():
+    noises, tone = np.random.default_rng(0).normal(size=(100, 800)), np.full(800, 50)
+    one, four = (
+        np.std(
+            [labkit.vold_kalman(n, fs=200, freq=tone, bandwidth=2, poles=p).envelope for n in noises], axis=0
+        )
+        for p in (1, 4)
+    )
+    middle = four[300:500].mean()
+    assert one[300:500].mean() == pytest.approx(middle, rel=0.2)
+    assert min(four[0], four[-1]) > 2 * middle and four[200:600].max() < 1.15 * middle
+
+
+@pytest.mark.parametrize("student", range(6))
+def test_best_bandwidths_and_the_crossing(student):
+    data = LAB.data_for(student)
+
+    def amplitudes(freq, bandwidth):
+        return abs(labkit.vold_kalman(data.y, fs=data.fs, freq=freq, bandwidth=bandwidth).envelope)
+
+    def best(order):
+        truth = data._amplitudes[order][:, None]
+        return min(
+            [0.5, 1, 2, 3, 4, 6, 14], key=lambda b: linalg.norm(amplitudes(order * data._speed, b) - truth)
+        )
+
+    assert best(1) <= 1 and 2 <= best(2) <= 4
+    freq = np.c_[4 * data._speed, np.full(len(data.t), data.fan_hz)]
+    truth = np.c_[data._amplitudes[4], np.full(len(data.t), data._fan_amplitude)]
+    near = abs(freq[:, 0] - freq[:, 1]) < 15
+    apart = np.hstack([amplitudes(column, 2) for column in freq.T])
+    assert 3 < data.t[near].mean() < 5
+    assert abs(amplitudes(freq, 2) - truth)[near].max() < 0.05 < 0.1 < abs(apart - truth)[near].max()
+
+
+def test_conjugate_gradients_need_their_preconditioner():
+    data = LAB.data_for("s1")
+    phases = np.array([reference.order_phase(data._speed, 4, data.fs), 2 * np.pi * data.fan_hz * data.t])
+    r, A, C = reference.weight(2, data.fs, 2), repeated_differences(len(data.t), 2), np.exp(1j * phases)
+    B, D = sparse.eye(len(data.t)) + r**2 * A.T @ A, sparse.diags(C[0].conj() * C[1])
+    joint, right_side = sparse.bmat([[B, D], [D.conj(), B]]), (C.conj() * data.y).ravel()
+    apart = LinearOperator(joint.shape, factorized(sparse.block_diag([B, B], "csc", complex)), dtype=complex)
+    direct = np.ravel(reference.two_orders(data.y, *phases, r))
+    plain, helped = (
+        abs(2 * cg(joint, right_side, M=M, maxiter=10, rtol=1e-12)[0] - direct).max() for M in (None, apart)
+    )
+    assert plain > 0.5 and helped < 1e-4
+
+
+@pytest.mark.parametrize(("bandwidth", "low", "high"), [(12, 0, 1e-4), (1, 0.3, np.inf)])
+def test_normal_equations_lose_their_digits_in_silence(bandwidth, low, high):
+    data = LAB.data_for("")
+    phase, r = reference.order_phase(data._speed, 2, data.fs), reference.weight(bandwidth, data.fs, 3)
+    careful = labkit.vold_kalman(
+        data.y, fs=data.fs, freq=2 * data._speed, bandwidth=bandwidth, poles=3
+    ).envelope
+    assert (
+        low < abs(reference.envelope(data.y, phase, r, 3) - careful[:, 0]).max() / abs(careful).max() < high
+    )
+
+
+def test_weights_of_the_faster_recorder():
+    assert [reference.weight(2, fs, 2) for fs in (2000, 44100)] == pytest.approx([6.5e4, 3.2e7], rel=0.01)
+
+
+def test_order_2_of_the_real_run_up(recording):
+    car = recording("runup")
+    freq = 2 * car.rpm / 60
+    order2 = labkit.vold_kalman(car.x, fs=car.fs, freq=freq, bandwidth=2)
+    envelope = order2.envelope[:, 0]
+    at = [int(second * car.fs) for second in (2, 5, 10, 15, 19)]
+    assert abs(envelope[at]) == pytest.approx([0.1587, 0.0432, 0.0670, 0.0379, 0.0747], abs=1e-4)
+    assert (round(freq.min()), round(freq.max())) == (32, 161)
+
+    phase, r = reference.order_phase(freq, 1, car.fs), reference.weight(2, car.fs / 20, 2)
+    slow = banded(signal.resample_poly(car.x, 1, 20), phase[::20], r, 2)
+    assert abs(slow - envelope[::20]).max() < 0.01 * abs(envelope).max()
+
+    def level(x, order):
+        turned = (x * np.exp(-0.5j * order * phase))[: 20 * 44100].reshape(20, -1)
+        return 20 * np.log10(linalg.norm(turned @ signal.windows.hann(44100)))
+
+    change = [level(car.x - order2.waveform[:, 0], order) - level(car.x, order) for order in (2, 4, 6, 8)]
+    assert change[0] < -15 and np.abs(change[1:]).max() < 0.01
