@@ -1,0 +1,475 @@
+"""Lab 09: fuse a drifting gyro and a noisy accelerometer into one angle."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import NullLocator
+from scipy import signal
+
+from labkit._arguments import Array
+from labkit.checking import Lab, Trial
+from labkit.display import plot
+from labkit.display.controls import Choice, Slider
+from labkit.display.explorer import Explorer
+from labkit.estimators.kalman_bucy import kalman_bucy
+from labkit.signals.seeds import Random
+
+DT = 0.02
+DURATION = 80
+AT_REST = 20  # s
+SETTLED = 30  # s; errors are scored from here on
+GRAVITY = 9.81
+N_W = 4e-4  # (°/s)²/s, the "data sheet" figure that the notebook states
+ERROR_MODEL: dict[str, Any] = {"A": [[0, -1], [0, 0]], "H": [[1, 0]]}
+
+
+@dataclass(frozen=True)
+class Data:
+    """A simulated gyro (`rate`, °/s) and accelerometer (`a_y`, `a_z`, m/s²), and the `true_angle` (°)."""
+
+    dt: float
+    t: Array
+    rate: Array
+    a_y: Array
+    a_z: Array
+    true_angle: Array
+    _bias: Array
+
+
+def simulate(rng: Random) -> Data:
+    t = DT * np.arange(round(DURATION / DT))
+    N_r, N_theta = 0.005 * 4 ** rng.rand(), 0.04 * 4 ** rng.rand()
+    sway_hz = np.array([0.06, 0.17, 0.4]) * rng.uniform(0.8, 1.2, 3)
+    sway = np.sin(2 * np.pi * (np.outer(t, sway_hz) + rng.rand(3))) @ [20, 10, 4]
+    angle = sway * np.sin(np.pi / 2 * np.clip((t - AT_REST) / 4, 0, 1)) ** 2
+    first_bias = rng.choice([-1, 1]) * rng.uniform(0.5, 1)
+    bias = first_bias + np.cumsum(np.sqrt(N_W * DT) * rng.randn(len(t)))
+    rate = np.diff(angle, prepend=0) / DT + bias + np.sqrt(N_r / DT) * rng.randn(len(t))
+    vibration = np.radians(np.sqrt(N_theta / DT)) * rng.randn(2, len(t))
+    a_y, a_z = GRAVITY * (np.array([np.sin(np.radians(angle)), np.cos(np.radians(angle))]) + vibration)
+    return Data(DT, t, rate, a_y, a_z, angle, bias)
+
+
+LAB = Lab("09_gyro_fusion", simulate)
+
+
+def integrate_gyro(rate: Array, dt: float) -> Array:
+    return dt * np.cumsum(rate)
+
+
+@LAB.exercise(
+    "integrate_gyro",
+    points=1,
+    reference=integrate_gyro,
+    hints=[
+        "Write out the first three angles. Each is `dt` times a sum of which readings?",
+        "`np.cumsum([1, 2, 3])` is `[1, 3, 6]`, a running sum. A loop is fine too.",
+    ],
+)
+def check_integrate_gyro(trial: Trial[Data]) -> None:
+    slips: dict[str, Callable[..., Any]] = {
+        "The time step is missing: a rate in °/s acts for `dt` seconds.": lambda rate, dt: np.cumsum(rate),
+        "That divides by `dt`. Angle is rate times time.": lambda rate, dt: np.cumsum(rate) / dt,
+        "That is only the last angle. Return the angle after every sample.": lambda rate, dt: dt * rate.sum(),
+        "Those are the steps. Each angle is the sum of all steps so far.": lambda rate, dt: dt * rate,
+        "The angles are one sample late: `angle[n]` includes `rate[n]`.": (
+            lambda rate, dt: dt * (np.cumsum(rate) - rate)
+        ),
+        "The first reading is skipped: `angle[0]` is already `dt * rate[0]`.": (
+            lambda rate, dt: dt * (np.cumsum(rate) - rate[0])
+        ),
+    }
+    for count, dt in ((4, 0.1), (50, 0.004)):
+        trial.compare({"rate": trial.rng.uniform(-40, 40, count).round(1), "dt": dt}, "angle", slips=slips)
+
+
+def tilt_from_gravity(a_y: Array, a_z: Array) -> Array:
+    return np.degrees(np.arctan2(a_y, a_z))
+
+
+@LAB.exercise(
+    "tilt_from_gravity",
+    points=1,
+    reference=tilt_from_gravity,
+    hints=[
+        "Which of the two readings is proportional to the sine of the angle, and which to the cosine?",
+        "The sine-like reading is the first argument of `np.arctan2`. Then convert with `np.degrees`.",
+    ],
+)
+def check_tilt_from_gravity(trial: Trial[Data]) -> None:
+    slips: dict[str, Callable[..., Array]] = {
+        "That is in radians. This lab works in degrees.": np.arctan2,
+        "The arguments are swapped: a level sensor, with `a_y` = 0, must give 0°.": (
+            lambda a_y, a_z: tilt_from_gravity(a_z, a_y)
+        ),
+        "That fails beyond ±90°: the ratio `a_y / a_z` has lost the two signs. Use `np.arctan2`.": (
+            lambda a_y, a_z: np.degrees(np.arctan(a_y / a_z))
+        ),
+    }
+    for quadrants in ([0, -1], [0, 1, -2, -1]):
+        angle = np.radians(90 * np.array(quadrants) + trial.rng.uniform(10, 80, len(quadrants)))
+        size = trial.rng.uniform(9, 10.5, len(quadrants))
+        readings = {"a_y": (size * np.sin(angle)).round(2), "a_z": (size * np.cos(angle)).round(2)}
+        advice = "Use both readings: together they need not add up to exactly g."
+        trial.compare(readings, "tilt", slips=slips, otherwise=advice)
+
+
+def densities_at_rest(data: Data) -> tuple[float, float]:
+    rest = data.t < AT_REST
+    return data.rate[rest].var() * DT, tilt_from_gravity(data.a_y, data.a_z)[rest].var() * DT
+
+
+@LAB.exercise(
+    "densities",
+    points=2,
+    hints=[
+        "While nothing moves, all that varies is noise. `rate[t < 20]` picks those samples.",
+        "`np.var` removes the mean, and with it the bias. Multiply each variance by `dt`.",
+    ],
+)
+def check_densities(trial: Trial[Data]) -> None:
+    data = trial.data
+    parts = trial.unpack(trial.value(), "N_r", "N_theta")
+    got = [trial.number(part, name) for part, name in zip(parts, ("N_r", "N_theta"), strict=True)]
+    wanted = densities_at_rest(data)
+    trial.require(
+        not np.allclose(got, wanted[::-1], rtol=0.1, atol=0), "The two are swapped: the gyro's comes first."
+    )
+    records = (data.rate, tilt_from_gravity(data.a_y, data.a_z))
+    for name, value, N, record in zip(("N_r", "N_theta"), got, wanted, records, strict=True):
+        slips = {
+            "That is the variance of one sample. A density is that variance times `dt`.": N / DT,
+            "That divides the variance by `dt`. Multiply.": N / DT**2,
+            "That includes the motion. Use only the samples at rest.": record.var() * DT,
+            "That includes the bias. Take the variance about the mean.": (
+                np.mean(record[data.t < AT_REST] ** 2) * DT
+            ),
+            "That uses the standard deviation. A density needs the variance.": np.sqrt(N * DT),
+        }
+        advice = "It is the variance of your own samples at rest, in degrees, times `dt`."
+        trial.expect(value, N, name, slips=slips, otherwise=advice, rtol=0.06)
+
+
+def riccati_rate(P: Array, A: Array, H: Array, Q: Array, R: Array) -> Array:
+    return A @ P + P @ A.T + Q - P @ H.T @ np.linalg.solve(R, H @ P)
+
+
+@LAB.exercise(
+    "riccati_rate",
+    points=2,
+    reference=riccati_rate,
+    hints=[
+        "There are four terms, each of the shape of P. Matrix products are `@`, and a transpose is `.T`.",
+        "In the last term, `np.linalg.solve(R, H @ P)` is R⁻¹HP. Put PHᵀ in front of it.",
+    ],
+)
+def check_riccati_rate(trial: Trial[Data]) -> None:
+    slips: dict[str, Callable[..., Array]] = {
+        "The measurement term has the wrong sign: measuring makes P shrink.": (
+            lambda P, A, H, Q, R: riccati_rate(P, A, H, Q, -R)
+        ),
+        "A P Aᵀ belongs to the discrete filter. The rate has the sum A P + P Aᵀ.": (
+            lambda P, A, H, Q, R: A @ P @ A.T + riccati_rate(P, 0 * A, H, Q, R)
+        ),
+        "The second term lacks its transpose: it is P Aᵀ.": (
+            lambda P, A, H, Q, R: A @ P + P @ A + riccati_rate(P, 0 * A, H, Q, R)
+        ),
+        "`*` multiplies entry by entry. Matrix products need `@`.": (
+            lambda P, A, H, Q, R: A * P + P * A.T + riccati_rate(P, 0 * A, H, Q, R)
+        ),
+        "That multiplies by R. It needs R⁻¹: a noisier sensor must help less.": (
+            lambda P, A, H, Q, R: riccati_rate(P, A, H, Q, np.linalg.inv(R))
+        ),
+        "Dividing by R works for one sensor only. For several, use `np.linalg.solve`.": (
+            lambda P, A, H, Q, R: riccati_rate(P, A, H, Q, np.linalg.inv(1 / R))
+        ),
+        "That inverts H P Hᵀ + R, as the discrete filter does. Here it is R alone.": (
+            lambda P, A, H, Q, R: riccati_rate(P, A, H, Q, H @ P @ H.T + R)
+        ),
+        "Q is missing.": lambda P, A, H, Q, R: riccati_rate(P, A, H, 0 * Q, R),
+    }
+
+    def covariance(size: int) -> Array:
+        root = trial.rng.uniform(-1, 1, (size, size))
+        return (root @ root.T + 1.1 * np.eye(size)).round(2)
+
+    for states, sensors in ((2, 1), (3, 2)):
+        A, H = (trial.rng.randn(rows, states).round(1) for rows in (states, sensors))
+        model = {"P": covariance(states), "A": A, "H": H, "Q": covariance(states), "R": covariance(sensors)}
+        trial.compare(model, "P_rate", slips=slips)
+
+
+def steady_gains(N_r: float, N_w: float, N_theta: float) -> tuple[float, float]:
+    k2 = np.sqrt(N_w / N_theta)
+    return np.sqrt(N_r / N_theta + 2 * k2), k2
+
+
+@LAB.exercise(
+    "steady_gains",
+    points=3,
+    reference=steady_gains,
+    hints=[
+        "Set the rates to zero. The equation for p₂₂ has only one unknown, so start there.",
+        "Put p₁₁ = k₁·N_θ and p₁₂ = −k₂·N_θ into the first and the last equation. You do not need the middle one.",
+        "The last gives k₂² = N_w / N_θ. The first gives k₁² = N_r / N_θ + (something) × k₂.",
+    ],
+)
+def check_steady_gains(trial: Trial[Data]) -> None:
+    def counting(times: float) -> Callable[..., tuple]:
+        return lambda N_r, N_w, N_theta: (np.sqrt(N_r / N_theta + times * np.sqrt(N_w / N_theta)), None)
+
+    slips: dict[str, Callable[..., Any]] = {
+        "A factor 2 is missing in k₁: both A P and P Aᵀ contribute a p₁₂.": counting(1),
+        "k₁ leaves out the bias. An uncertain bias makes the angle more uncertain too.": counting(0),
+        "A sign has slipped in k₁: p₁₂ is negative, so −2p₁₂ adds.": counting(-2),
+        "The two gains are swapped. Return k₁, the angle's, first.": lambda *N: steady_gains(*N)[::-1],
+        "Return k₂ as a positive number. The minus sign is already in K = (k₁, −k₂).": (
+            lambda *N: (None, -steady_gains(*N)[1])
+        ),
+        "That is k₁². Take the square root.": lambda *N: (steady_gains(*N)[0] ** 2, None),
+        "That is p₁₁. The gain is p₁₁ / N_θ.": lambda *N: (steady_gains(*N)[0] * N[2], None),
+    }
+    for exponents in ((-2, -6, -1.5), (-4, -6, -2), (-2, -3, 0.3)):
+        N_r, N_w, N_theta = (float(f"{10 ** (e + trial.rng.uniform(-0.2, 0.2)):.2g}") for e in exponents)
+        trial.compare({"N_r": N_r, "N_w": N_w, "N_theta": N_theta}, ("k1", "k2"), slips=slips, rtol=1e-4)
+
+
+def fuse(rate: Array, tilt: Array, dt: float, k1: float, k2: float) -> tuple[Array, Array]:
+    """The predict-correct loop, solved for the innovation as one linear filter."""
+    disagreement = tilt - integrate_gyro(rate, dt)
+    innovation = signal.lfilter([1, -2, 1], [1, dt * k1 + dt**2 * k2 - 2, 1 - dt * k1], disagreement)
+    return tilt - (1 - dt * k1) * innovation, -dt * k2 * np.cumsum(innovation)
+
+
+def _fusing_with(
+    *, bias_used: float = 1, bias_step: float = 1, predict_first: bool = True, fresh_innovation: bool = False
+) -> Callable[..., Array]:
+    """The loop with one slip in it."""
+
+    def slipped(rate: Array, tilt: Array, dt: float, k1: float, k2: float) -> Array:
+        angle = bias = 0.0
+        history = []
+        for reading, measured in zip(rate, tilt, strict=True):
+            predicted = angle + dt * (reading - bias_used * bias)
+            innovation = measured - (predicted if predict_first else angle)
+            angle = predicted + dt * k1 * innovation
+            bias -= bias_step * dt * k2 * (measured - angle if fresh_innovation else innovation)
+            history.append((angle, bias))
+        return np.transpose(history)
+
+    return slipped
+
+
+@LAB.exercise(
+    "fuse",
+    points=4,
+    reference=fuse,
+    hints=[
+        "Keep the current angle and bias in two plain numbers that start at 0, and store both at each step.",
+        "Move the angle with the gyro first. Compute the innovation once, and use it in both corrections.",
+        "Check the signs with a story: if the tilt is above the prediction, the angle goes up and the bias goes down.",
+    ],
+)
+def check_fuse(trial: Trial[Data]) -> None:
+    slips: dict[str, Callable[..., Any]] = {
+        "The corrections lack their `dt`. The gains are rates, per second.": (
+            lambda rate, tilt, dt, k1, k2: fuse(rate, tilt, dt, k1 / dt, k2 / dt)
+        ),
+        "The bias correction lacks its `dt`.": lambda rate, tilt, dt, k1, k2: fuse(
+            rate, tilt, dt, k1, k2 / dt
+        ),
+        "The innovation has the wrong sign: it is measurement minus prediction.": (
+            lambda rate, tilt, dt, k1, k2: fuse(rate, tilt, dt, -k1, -k2)
+        ),
+        "The bias is estimated but never used. Subtract it from the rate.": _fusing_with(bias_used=0),
+        "The bias is added to the rate. The gyro reads too high by b, so subtract it.": _fusing_with(
+            bias_used=-1
+        ),
+        "The bias is corrected the wrong way: a positive innovation must lower it.": _fusing_with(
+            bias_step=-1
+        ),
+        "The innovation uses the previous angle. Predict first, then compare.": _fusing_with(
+            predict_first=False
+        ),
+        "The bias uses the angle after its correction. Compute the innovation once, for both.": (
+            _fusing_with(fresh_innovation=True)
+        ),
+        "The results are swapped. Return the angle first.": lambda *given: fuse(*given)[::-1],
+    }
+    for count, dt in ((5, 0.1), (80, 0.02)):
+        rate, tilt = trial.rng.uniform(-20, 20, (2, count)).round(1)
+        k1, k2 = trial.rng.uniform(1.2, 3), trial.rng.uniform(0.3, 0.7)
+        given = {"rate": rate, "tilt": tilt, "dt": dt, "k1": round(k1, 2), "k2": round(k2, 2)}
+        advice = "Work the first sample by hand, from angle 0 and bias 0, and store the values after the correction."
+        trial.compare(given, ("angle", "bias"), slips=slips, otherwise=advice)
+
+
+@LAB.exercise(
+    "final_bias",
+    points=2,
+    hints=[
+        "`steady_gains` takes N_r, N_w and N_theta, in that order. Two of them are in `densities`.",
+        "`fuse` returns two arrays. You want the last entry of the second.",
+    ],
+)
+def check_final_bias(trial: Trial[Data]) -> None:
+    data, got = trial.data, trial.number(trial.value(), "final_bias")
+    N_r, N_theta = densities_at_rest(data)
+    angle, bias = fuse(data.rate, tilt_from_gravity(data.a_y, data.a_z), DT, *steady_gains(N_r, N_W, N_theta))
+    slips = {
+        "The sign is wrong. The bias is what the gyro reads too high.": -bias[-1],
+        "That is the last angle. The bias is the second result of `fuse`.": angle[-1],
+        "That is the mean at rest, and the bias has wandered since. Ask the filter.": (
+            data.rate[data.t < AT_REST].mean()
+        ),
+        "That is the mean over the flight. Take the last value.": bias.mean(),
+    }
+    advice = "Use the gains for your own densities, and take the last entry of the bias."
+    trial.expect(got, bias[-1], "final_bias", slips=slips, otherwise=advice, rtol=0, atol=0.015)
+
+
+def responses(f: Array, k1: float, k2: float) -> tuple[Array, Array]:
+    s = 2j * np.pi * f
+    return s**2 / (s**2 + k1 * s + k2), (k1 * s + k2) / (s**2 + k1 * s + k2)
+
+
+@LAB.exercise(
+    "responses",
+    points=2,
+    reference=responses,
+    hints=[
+        "Solve the second equation for B̂ and put it into the first. Then multiply through by s.",
+        "You should reach (s² + k₁s + k₂) Θ̂ = s² Θ_g + (…) Θ_m. Divide by the bracket on the left.",
+        "Start the code with `s = 2j * np.pi * f`. At f = 0 the gyro must get the weight 0, and the tilt 1.",
+    ],
+)
+def check_responses(trial: Trial[Data]) -> None:
+    slips: dict[str, Callable[..., Any]] = {
+        "`f` is in Hz, so s = j2πf. The 2π is missing.": lambda f, k1, k2: responses(f / (2 * np.pi), k1, k2),
+        "s lacks its `1j`.": lambda f, k1, k2: responses(f / 1j, k1, k2),
+        "The two are swapped. The gyro's weight, which is 0 at f = 0, comes first.": (
+            lambda *given: responses(*given)[::-1]
+        ),
+        "Those are magnitudes. Return the complex numbers: only they add up to 1.": (
+            lambda *given: tuple(np.abs(responses(*given)))
+        ),
+        "That is the response to the gyro's rate. Θ_g is the integrated angle, so there is one more s.": (
+            lambda f, k1, k2: (responses(f, k1, k2)[0] / (2j * np.pi * f), None)
+        ),
+        "The top of the tilt's weight lacks its k₁s.": (
+            lambda f, k1, k2: (None, responses(f, k1, k2)[0] * k2 / (2j * np.pi * f) ** 2)
+        ),
+        "k₂ has the wrong sign. Two minus signs meet when you substitute for B̂.": (
+            lambda f, k1, k2: responses(f, k1, -k2)
+        ),
+    }
+    for count in (3, 30):
+        f = np.sort(10 ** trial.rng.uniform(-2, 0, count)).round(3)
+        gains = {"k1": round(trial.rng.uniform(0.6, 2), 2), "k2": round(trial.rng.uniform(0.05, 0.3), 2)}
+        trial.compare({"f": f} | gains, ("W_gyro", "W_tilt"), slips=slips)
+
+
+def _decades(ax: Axes, axis: str, ticks: list[float]) -> None:
+    """A logarithmic axis with plain numbers, which read better from the back of a room."""
+    ax.set(**{f"{axis}scale": "log"})
+    chosen = getattr(ax, f"{axis}axis")
+    chosen.set_ticks(ticks, [f"{tick:g}" for tick in ticks])
+    chosen.set_minor_locator(NullLocator())
+
+
+@LAB.explorer("riccati", uses=["steady_gains"])
+def riccati_explorer(data: Data, steady_gains: Callable[..., tuple[float, float]]) -> Explorer:
+    view = Explorer(
+        "Which sliders change where the gains end up, and which changes only how they get there?",
+        {
+            "N_r": Slider("gyro noise N_r", 1e-3, 1, 1e-2, step=0.25, log=True),
+            "N_w": Slider("bias wander N_w", 1e-5, 1e-2, 1e-3, step=0.25, log=True),
+            "N_theta": Slider("tilt noise N_θ", 1e-2, 10, 0.1, step=0.25, log=True),
+            "start": Slider("first σ (° and °/s)", 0.01, 10, 1, step=0.25, log=True),
+        },
+        {
+            "Sure start": {"start": 0.01},
+            "Poor accelerometer": {"N_theta": 10},
+            "All ten times worse": {"N_r": 0.1, "N_w": 1e-2, "N_theta": 1},
+        },
+        height=3.3,
+    )
+    t = 0.4 * np.arange(151)
+    curves, levels = [], []
+    for ax, label in zip(
+        view.figure.subplots(1, 2), ("angle gain k₁ (1/s)", "bias gain k₂ (1/s²)"), strict=True
+    ):
+        curves += ax.plot([], [], **plot.ESTIMATE, label="Riccati equation")
+        levels += ax.plot([], [], **plot.TRUTH, label="steady_gains")
+        _decades(ax, "y", [0.001, 0.01, 0.1, 1, 10])
+        ax.set(xlim=(0, 60), ylim=(5e-4, 30), xlabel="time (s)", ylabel=label)
+    plot.legend(view.figure)
+
+    def update(N_r: float, N_w: float, N_theta: float, start: float) -> str:
+        Q, P0 = np.diag([N_r, N_w]), start**2 * np.eye(2)
+        run = kalman_bucy(0 * t[1:], fs=1 / t[1], Q=Q, R=N_theta, x0=[0, 0], P0=P0, **ERROR_MODEL)
+        gains = np.vstack([P0[0] / N_theta, np.abs(run.gain[:, :, 0])])
+        k1, k2 = steady_gains(N_r, N_w, N_theta)
+        for curve, level, gain, steady in zip(curves, levels, gains.T, (k1, k2), strict=True):
+            curve.set_data(t, np.maximum(gain, 1e-6))
+            level.set_data([0, 60], [steady, steady])
+        return f"Steady gains k₁ = {k1:.3g} /s and k₂ = {k2:.3g} /s². Steady angle error {np.sqrt(k1 * N_theta):.2f}° RMS."
+
+    view.animate(update, [*curves, *levels])
+    return view
+
+
+@LAB.explorer("fusion", uses=["fuse", "responses"])
+def fusion_explorer(data: Data, fuse: Callable[..., Any], responses: Callable[..., Any]) -> Explorer:
+    view = Explorer(
+        "What spoils the angle when the gains are too high, and what when they are too low? What does a push do?",
+        {
+            "k1": Slider("angle gain k₁ (1/s)", 0.03, 20, 0.5, step=0.05, log=True),
+            "k2": Slider("bias gain k₂ (1/s²)", 1e-4, 3, 0.07, step=0.05, log=True),
+            "push": Choice("sideways push", ["none", "0.5 m/s² at 50–53 s"]),
+        },
+        {
+            "Trust the tilt": {"k1": 15, "k2": 1},
+            "No bias learning": {"k2": 1e-4},
+            "Ringing": {"k1": 0.05, "k2": 0.2},
+            "Pushed": {"push": "0.5 m/s² at 50–53 s"},
+        },
+        height=3.7,
+    )
+    axes = view.figure.subplot_mosaic([["weights", "error"], ["weights", "bias"]], width_ratios=[2, 3])
+    f, t, every = np.geomspace(1e-3, 10, 200), data.t, slice(None, None, 8)
+    pushes = (0, 0.5 * ((t >= 50) & (t < 53)))
+    tilts = {
+        option: tilt_from_gravity(data.a_y + push, data.a_z)
+        for option, push in zip(view.controls["push"].ends, pushes, strict=True)
+    }
+    (of_gyro,) = axes["weights"].plot([], [], **plot.ALTERNATIVE, label="gyro's weight")
+    (of_tilt,) = axes["weights"].plot([], [], color="0.45", linewidth=2.5, label="tilt's weight")
+    (error,) = axes["error"].plot([], [], color=plot.ESTIMATE["color"], linewidth=1.4, label="fused")
+    (learned,) = axes["bias"].plot([], [], color=plot.ESTIMATE["color"], linewidth=1.4)
+    axes["bias"].plot(t[::50], data._bias[::50], **plot.TRUTH, label="truth (simulated)")
+    axes["error"].axhline(0, **plot.TRUTH)
+    _decades(axes["weights"], "x", [0.001, 0.01, 0.1, 1, 10])
+    axes["weights"].set(xlim=(1e-3, 10), ylim=(-40, 22), xlabel="frequency (Hz)", ylabel="weight (dB)")
+    axes["error"].set(xlim=(0, DURATION), ylim=(-3.2, 3.2), ylabel="angle error (°)", xticklabels=[])
+    centre = data._bias.mean() / 2
+    axes["bias"].set(
+        xlim=(0, DURATION), ylim=(centre - 1.1, centre + 1.1), xlabel="time (s)", ylabel="bias (°/s)"
+    )
+    plot.legend(view.figure)
+
+    def update(k1: float, k2: float, push: str) -> str:
+        angle, bias = np.asarray(fuse(data.rate, tilts[push], DT, k1, k2))
+        for line, weight in zip((of_gyro, of_tilt), responses(f, k1, k2), strict=True):
+            line.set_data(f, plot.decibels(weight))
+        error.set_data(t[every], (angle - data.true_angle)[every])
+        learned.set_data(t[every], bias[every])
+        rms = np.sqrt(np.mean((angle - data.true_angle)[t >= SETTLED] ** 2))
+        crossover = np.sqrt((k1**2 + np.hypot(k1**2, 2 * k2)) / 2) / (2 * np.pi)
+        return f"Error {rms:.2f}° RMS from {SETTLED} s on. The weights cross at {crossover:.2g} Hz."
+
+    view.animate(update, [of_gyro, of_tilt, error, learned])
+    return view

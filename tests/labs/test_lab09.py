@@ -1,0 +1,206 @@
+"""Lab 09: answers for test_checks.py, and the figures that its prose states."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from scipy import linalg, signal
+
+import labkit
+from labkit import labs
+from labkit.labs import lab09_gyro_fusion as lab09
+
+A, H = np.array([[0.0, -1], [0, 0]]), np.array([[1.0, 0]])
+
+
+def tilt_of(data):
+    return np.angle(data.a_z + 1j * data.a_y, deg=True)
+
+
+def at_rest(data, spread=lambda x: np.var(x, ddof=1), factor=0.02, count=1000):
+    return [spread(x[:count]) * factor for x in (data.rate, tilt_of(data))]
+
+
+def riccati(P, A, H, Q, R):
+    K = P @ H.T @ np.linalg.inv(R)
+    return A @ P + (A @ P).T + Q - K @ R @ K.T
+
+
+def gains(N_r, N_w, N_theta):
+    P = linalg.solve_continuous_are(A.T, H.T, np.diag([N_r, N_w]), N_theta)
+    return np.abs(P[0]) / N_theta
+
+
+def loop(rate, tilt, dt, k1, k2, *, used=1, early=False):
+    angle, bias = [0], [0]
+    for reading, measured in zip(rate, tilt, strict=True):
+        guess = angle[-1] + (reading - used * bias[-1]) * dt
+        miss = measured - (angle[-1] if early else guess)
+        angle.append(guess + k1 * miss * dt)
+        bias.append(bias[-1] - k2 * miss * dt)
+    return angle[1:], bias[1:]
+
+
+def flight(data):
+    N_r, N_theta = at_rest(data)
+    return loop(data.rate.tolist(), tilt_of(data).tolist(), data.dt, *gains(N_r, 4e-4, N_theta).tolist())
+
+
+def weights(f, k1, k2):
+    low_pass = signal.freqs([k1, k2], [1, k1, k2], 2 * np.pi * f)[1]
+    return 1 - low_pass, low_pass
+
+
+RIGHT = {
+    "integrate_gyro": lambda rate, dt: signal.lfilter([dt], [1, -1], rate),
+    "tilt_from_gravity": lambda a_y, a_z: np.angle(a_z + 1j * a_y, deg=True),
+    "densities": at_rest,
+    "riccati_rate": riccati,
+    "steady_gains": gains,
+    "fuse": loop,
+    "final_bias": lambda data: round(flight(data)[1][-1], 2),
+    "responses": weights,
+}
+
+WRONG = {
+    "integrate_gyro": [
+        (lambda rate, dt: rate.cumsum(), "time step is missing"),
+        (lambda rate, dt: sum(rate * dt), "only the last"),
+        (lambda rate, dt: np.r_[0, np.cumsum(rate[:-1] * dt)], "one sample late"),
+    ],
+    "tilt_from_gravity": [
+        (lambda a_y, a_z: np.arctan2(a_y, a_z), "radians"),
+        (lambda a_y, a_z: np.rad2deg(np.arctan2(a_z, a_y)), "swapped"),
+        (lambda a_y, a_z: np.rad2deg(np.arctan(a_y / a_z)), "beyond"),
+    ],
+    "densities": [
+        (lambda data: at_rest(data, factor=1), "variance of one sample"),
+        (lambda data: at_rest(data, factor=50), "divides"),
+        (lambda data: at_rest(data, count=None), "motion"),
+        (lambda data: at_rest(data, np.std), "standard deviation"),
+        (lambda data: at_rest(data)[::-1], "swapped"),
+    ],
+    "riccati_rate": [
+        (lambda P, A, H, Q, R: A @ P @ A.T + Q - P @ H.T @ linalg.inv(R) @ H @ P, "discrete filter"),
+        (lambda P, A, H, Q, R: A @ P + P @ A.T + Q - P @ H.T @ R @ H @ P, "multiplies by R"),
+        (lambda P, A, H, Q, R: A @ P + P @ A.T + Q - P @ H.T @ (1 / R) @ H @ P, "one sensor only"),
+    ],
+    "steady_gains": [
+        (lambda r, w, th: (np.sqrt((r + np.sqrt(w * th)) / th), np.sqrt(w / th)), "factor 2"),
+        (lambda r, w, th: (np.sqrt(r / th), np.sqrt(w / th)), "leaves out the bias"),
+        (lambda *N: gains(*N) * [1, -1], "positive number"),
+    ],
+    "fuse": [
+        (lambda rate, tilt, dt, k1, k2: loop(rate, tilt, dt, k1 / dt, k2 / dt), "lack their `dt`"),
+        (lambda rate, tilt, dt, k1, k2: loop(rate, tilt, dt, k1, -k2), "wrong way"),
+        (lambda *given: loop(*given, used=0), "never used"),
+        (lambda *given: loop(*given, used=-1), "added to the rate"),
+        (lambda *given: loop(*given, early=True), "previous angle"),
+    ],
+    "final_bias": [
+        (lambda data: -flight(data)[1][-1], "sign"),
+        (lambda data: flight(data)[0][-1], "last angle"),
+    ],
+    "responses": [
+        (lambda f, k1, k2: weights(f / 2 / np.pi, k1, k2), "2π is missing"),
+        (lambda *given: np.abs(weights(*given)), "magnitudes"),
+        (lambda *given: weights(*given)[::-1], "swapped"),
+    ],
+}
+
+
+def rms(error):
+    return np.sqrt(np.nanmean(error**2))
+
+
+def test_steady_gains_need_the_factor_two():
+    Q = np.diag([1e-4, 1e-6])
+    settled = labkit.kalman_bucy([0], fs=1e-3, A=A, H=H, Q=Q, R=1e-2, x0=[0, 0], P0=np.eye(2)).gain[0, :, 0]
+    for found in (lab09.steady_gains(1e-4, 1e-6, 1e-2), gains(1e-4, 1e-6, 1e-2), settled * [1, -1]):
+        assert found == pytest.approx([0.173205, 0.01], abs=5e-7)
+    assert np.sqrt((1e-4 + np.sqrt(1e-6 * 1e-2)) / 1e-2) < 0.85 * settled[0]
+
+
+def test_weights_are_what_the_loop_does_to_a_tone():
+    t, f = np.arange(30_000) / 100, np.array([0.08])
+    tone = np.exp(2j * np.pi * f * t)
+    of_gyro, of_tilt = lab09.responses(f, 0.5, 0.07)
+    assert of_gyro + of_tilt == pytest.approx(1)
+    assert lab09.fuse(0 * t, tone, 0.01, 0.5, 0.07)[0][-1] / tone[-1] == pytest.approx(of_tilt[0], abs=0.005)
+    rate = np.diff(tone, prepend=0) / 0.01
+    assert lab09.fuse(rate, 0 * t, 0.01, 0.5, 0.07)[0][-1] / tone[-1] == pytest.approx(of_gyro[0], abs=0.005)
+
+
+def test_without_bias_learning_the_error_is_b_over_k1():
+    assert loop(np.full(3000, 0.5), np.zeros(3000), 0.02, 0.5, 0)[0][-1] == pytest.approx(1, rel=0.02)
+
+
+def test_feedback_form_is_the_error_state_filter():
+    data = lab09.LAB.data_for("")
+    gyro_angle, Q = np.cumsum(data.rate) * data.dt, np.diag([0.01, 4e-4])
+    found = labkit.kalman_bucy(
+        tilt_of(data) - gyro_angle, fs=50, A=A, H=H, Q=Q, R=0.08, x0=[0, 0], P0=np.eye(2)
+    )
+    angle, bias = lab09.fuse(data.rate, tilt_of(data), data.dt, *gains(0.01, 4e-4, 0.08))
+    assert np.abs(gyro_angle + found.x[:, 0] - angle)[data.t > 40].max() < 0.02
+    assert np.abs(found.x[:, 1] - bias)[data.t > 40].max() < 0.005
+
+
+def test_fusion_is_about_ten_times_better_and_keeps_its_promise_on_average():
+    ratios = []
+    for student in range(60):
+        data = lab09.LAB.data_for(student)
+        late, (N_r, N_theta) = data.t >= 30, at_rest(data)
+        fused, tilt, gyro = (
+            rms((each - data.true_angle)[late])
+            for each in (flight(data)[0], tilt_of(data), np.cumsum(data.rate) * data.dt)
+        )
+        assert 6 < tilt / fused < 18 and gyro > 10
+        ratios.append(fused**2 / (gains(N_r, 4e-4, N_theta)[0] * N_theta))
+    assert np.mean(ratios) == pytest.approx(1, abs=0.12)
+
+
+def test_presets_of_the_fusion_explorer_are_all_worse_than_its_default():
+    for student in range(3):
+        view = labs.load("09").build_explorer("fusion", lab09.LAB.data_for(student))
+        default = float(view.caption.split()[1][:-1])
+        for values in view.presets.values():
+            view.set(**values)
+            assert float(view.caption.split()[1][:-1]) > default
+
+
+@pytest.fixture
+def real(recording):
+    imu = recording("imu")
+    kept = imu.t < 100
+    w, x, y, z = imu.quaternion[kept].T
+    up = np.array([2 * (x * z - w * y), 2 * (w * x + y * z), 1 - 2 * (x**2 + y**2)])
+    t, gyro = imu.t[kept], np.degrees(imu.gyro[kept])
+    tilt = np.unwrap(lab09.tilt_from_gravity(*imu.accel[kept, 1:].T), period=360)
+
+    def error(angle):
+        return rms(((angle - lab09.tilt_from_gravity(*up[1:]) + 180) % 360 - 180)[t > 40])
+
+    return SimpleNamespace(dt=1 / imu.fs, still=t < 35, gyro=gyro, tilt=tilt, up=up, error=error)
+
+
+def test_real_fused_angle_beats_both_sensors(real):
+    rate = real.gyro[:, 0]
+    N_r, N_theta = (each[real.still].var() * real.dt for each in (rate, real.tilt))
+    k1, k2 = gains(N_r, 1e-5, N_theta)
+    angle, bias = lab09.fuse(rate, real.tilt, real.dt, k1, k2)
+    alone = [real.tilt, np.cumsum(rate) * real.dt, np.cumsum(rate - rate[real.still].mean()) * real.dt]
+    assert [real.error(each) for each in (angle, *alone)] == pytest.approx([1.5, 2.5, 15.8, 2.1], abs=0.05)
+    assert [bias[real.still][-1], rate[real.still].mean()] == pytest.approx([0.2, 0.2], abs=0.01)
+    assert np.sqrt(k1 * N_theta) == pytest.approx(0.01, abs=0.005)
+    retuned = lab09.fuse(rate, real.tilt, real.dt, *gains(0.1, 1e-5, 0.02))[0]
+    assert real.error(retuned) == pytest.approx(1.0, abs=0.05)
+
+
+def test_real_error_comes_largely_from_the_other_two_axes(real):
+    x, y, z = real.up
+    missed = np.nan_to_num(-x * (y * real.gyro[:, 1] + z * real.gyro[:, 2]) / (y**2 + z**2))
+    one, three = (
+        lab09.fuse(real.gyro[:, 0] + more, real.tilt, real.dt, 0.74, 0.2)[0] for more in (0, missed)
+    )
+    assert real.error(three) < real.error(one) / 2
