@@ -1,0 +1,539 @@
+"""Lab 10: track a turning vehicle from range and bearing with an extended Kalman filter."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.ticker import NullLocator
+from scipy import stats
+
+from labkit._arguments import Array
+from labkit.checking import Lab, Trial
+from labkit.display import plot
+from labkit.display.controls import Choice, Slider
+from labkit.display.explorer import Explorer
+from labkit.signals.radar import coast, control_effect, journey, sight, wrap
+from labkit.signals.seeds import Random, seeded
+
+# The notebook states these figures.
+DT = 0.5
+SIGMA_A, SIGMA_ALPHA = 0.2, 0.01
+RADAR_SD = np.array([2, np.radians(2)])
+FIRST_GUESS = np.array([-400, 120, -1.9, 10, 0.04])
+FIRST_SD = np.array([10, 10, 0.1, 1, 0.02])
+STEPS = 120
+FLEET_STEPS, FLEET_SIZE = 60, 50
+
+
+@dataclass(frozen=True)
+class Data:
+    """Simulated radar readings `z` of the states `truth`, and a fleet of further journeys.
+
+    `fleet` is (steps, runs, 5), and `fleet_noise` is (steps, runs, 2) with unit variance. Every student
+    has the same fleet, so that the notebook can quote its results.
+    """
+
+    dt: float
+    t: Array
+    z: Array
+    truth: Array
+    x0: Array
+    P0: Array
+    fleet: Array
+    fleet_noise: Array
+
+
+def _journeys(rng: Random, steps: int, runs: int) -> Array:
+    starts = FIRST_GUESS + FIRST_SD * rng.randn(runs, 5)
+    return journey(starts, rng.randn(steps, runs, 2) * [SIGMA_A, SIGMA_ALPHA], DT)
+
+
+def _is_instructive(truth: Array) -> bool:
+    """It turns, keeps moving, stays in the picture, and passes due west of the radar early on."""
+    east, north, heading, speed, _ = truth.T
+    in_view = east.min() > -520 and east.max() < -60 and north.min() > -330 and north.max() < 200
+    return bool(in_view and np.ptp(heading) > 2 and speed.min() > 6 and north[40] < -30)
+
+
+def simulate(rng: Random) -> Data:
+    truth = None
+    while truth is None:
+        truth = next(filter(_is_instructive, _journeys(rng, STEPS, 60).swapaxes(0, 1)), None)
+    z = sight(truth, RADAR_SD * rng.randn(STEPS, 2))
+    common = seeded("fleet")
+    fleet = _journeys(common, FLEET_STEPS, FLEET_SIZE)
+    noise = common.randn(FLEET_STEPS, FLEET_SIZE, 2)
+    t = DT * np.arange(1, STEPS + 1)
+    return Data(DT, t, z, truth.copy(), FIRST_GUESS.copy(), np.diag(FIRST_SD**2), fleet, noise)
+
+
+LAB = Lab("10_extended_kalman", simulate)
+
+# The references take one state, or a stack of states along the first axis: the explorers filter a whole
+# fleet at once.
+
+
+def _any_state(rng: Random, quadrant: int) -> Array:
+    """A state in this quadrant, with no entry near a value that would hide a slip."""
+    bearing, heading = np.pi / 2 * (np.array([quadrant, quadrant + 1]) + rng.uniform(0.1, 0.4, 2))
+    position = rng.uniform(20, 90) * np.array([np.cos(bearing), np.sin(bearing)])
+    return np.r_[position, heading, rng.uniform(4, 15), rng.uniform(0.05, 0.3)].round(2)
+
+
+def measure(x: Array) -> Array:
+    return sight(x)
+
+
+@LAB.exercise(
+    "measure",
+    points=1,
+    reference=measure,
+    hints=[
+        "Only `x[0]` and `x[1]` matter. The range is the length of that vector.",
+        "`np.arctan2` takes the north coordinate first. A vehicle due north must give π/2.",
+    ],
+)
+def check_measure(trial: Trial[Data]) -> None:
+    slips: dict[str, Callable[..., Any]] = {
+        "The arguments of `arctan2` are swapped: north comes first.": lambda x: measure(x[1::-1]),
+        "`arctan` of a ratio cannot tell west from east. Use `np.arctan2`.": (
+            lambda x: [measure(x)[0], np.arctan(x[1] / x[0])]
+        ),
+        "The bearing is in degrees. Keep it in radians.": lambda x: measure(x) * [1, 180 / np.pi],
+        "The range lacks its square root.": lambda x: measure(x) ** [2, 1],
+        "The range is the length of the whole state. Use the position only.": (
+            lambda x: [np.linalg.norm(x), measure(x)[1]]
+        ),
+        "The two are swapped. The range comes first.": lambda x: measure(x)[::-1],
+    }
+    for quadrant in range(4):
+        trial.compare({"x": _any_state(trial.rng, quadrant)}, "z", slips=slips, rtol=1e-5)
+
+
+def measure_jacobian(x: Array) -> Array:
+    H = np.zeros((*x.shape[:-1], 2, 5))
+    r = np.hypot(x[..., :1], x[..., 1:2])
+    H[..., 0, :2] = x[..., :2] / r
+    H[..., 1, :2] = x[..., 1::-1] * [-1, 1] / r**2
+    return H
+
+
+@LAB.exercise(
+    "measure_jacobian",
+    points=3,
+    reference=measure_jacobian,
+    hints=[
+        "Row 0 is the range and row 1 the bearing. Three of the five columns are zero.",
+        "Test your signs on a vehicle due north of the radar: moving east lowers its bearing.",
+        "The range's row starts with east / r. The bearing's row starts with −north / r².",
+    ],
+)
+def check_measure_jacobian(trial: Trial[Data]) -> None:
+    def scaled(x: Array, of_range: Any, of_bearing: Any) -> Array:
+        return measure_jacobian(x) * np.array([np.resize(of_range, 5), np.resize(of_bearing, 5)])
+
+    slips: dict[str, Callable[..., Array]] = {
+        "The bearing's row divides by r. It needs r²: the same step turns a distant target less.": (
+            lambda x: scaled(x, 1, measure(x)[0])
+        ),
+        "The bearing's row has both signs reversed. Bearings grow anticlockwise.": lambda x: scaled(x, 1, -1),
+        "The bearing's derivative with respect to east lacks its minus sign.": lambda x: scaled(
+            x, 1, [-1, 1]
+        ),
+        "The range's row is not divided by r. One metre outwards adds one metre of range.": (
+            lambda x: scaled(x, measure(x)[0], 1)
+        ),
+        "H needs a column for each of the five states, even where it is zero.": (
+            lambda x: measure_jacobian(x)[:, :2]
+        ),
+    }
+    for quadrant in range(4):
+        trial.compare({"x": _any_state(trial.rng, quadrant)}, "H", slips=slips, rtol=1e-4)
+
+
+def numerical_jacobian(g: Callable[[Array], Array], x: Array) -> Array:
+    return np.column_stack([(g(x + nudge) - g(x - nudge)) / 2e-5 for nudge in 1e-5 * np.eye(len(x))])
+
+
+def _twisted(x: Array) -> Array:
+    return np.array([x[0] * x[1], np.sin(x[0]) + 3 * x[1]])
+
+
+def _three_from_four(x: Array) -> Array:
+    return np.array([x[0] * x[3], np.cos(x[1]) + x[2] ** 2, np.exp(x[3] / 4) - x[0]])
+
+
+@LAB.exercise(
+    "numerical_jacobian",
+    points=2,
+    reference=numerical_jacobian,
+    hints=[
+        "Loop over the entries of x. Each pass nudges one entry, calls `g` twice and gives one column.",
+        "Make the nudge a separate array, `np.zeros(len(x))` with one entry set, so that `x` itself never changes.",
+        "`np.column_stack(columns)` turns a list of columns into a matrix.",
+    ],
+)
+def check_numerical_jacobian(trial: Trial[Data]) -> None:
+    slips: dict[str, Callable[..., Array]] = {
+        "That is transposed. Each entry of x gives a column.": lambda g, x: numerical_jacobian(g, x).T,
+        "That is twice too large: the two points are 2ε apart.": lambda g, x: 2 * numerical_jacobian(g, x),
+        "That is half the slope. Did a nudge stay in `x`, or did you step to one side only?": (
+            lambda g, x: numerical_jacobian(g, x) / 2
+        ),
+        "Every slope is zero. `y = x` makes no copy, so both points may be the same array.": (
+            lambda g, x: 0 * numerical_jacobian(g, x)
+        ),
+        "The sign is reversed: subtract the value behind from the value ahead.": (
+            lambda g, x: -numerical_jacobian(g, x)
+        ),
+    }
+    for g, size in ((_twisted, 2), (_three_from_four, 4)):
+        trial.compare({"g": g, "x": trial.rng.uniform(1.2, 2.8, size).round(2)}, "J", slips=slips, rtol=1e-3)
+
+
+def move_jacobian(x: Array, dt: float) -> Array:
+    A = np.tile(np.eye(5), (*x.shape[:-1], 1, 1))
+    east, north = dt * np.cos(x[..., 2]), dt * np.sin(x[..., 2])
+    A[..., 0, 2], A[..., 0, 3] = -x[..., 3] * north, east
+    A[..., 1, 2], A[..., 1, 3] = x[..., 3] * east, north
+    A[..., 2, 4] = dt
+    return A
+
+
+@LAB.exercise(
+    "move_jacobian",
+    points=2,
+    reference=move_jacobian,
+    hints=[
+        "Start from `np.eye(5)`: each entry carries itself over. Five more entries are not zero.",
+        "East and north each depend on the heading (column 2) and the speed (column 3). What does the heading depend on?",
+        "`A[0, 2]` is the derivative of Δt·v·cos ψ with respect to ψ.",
+    ],
+)
+def check_move_jacobian(trial: Trial[Data]) -> None:
+    def scaled(x: Array, dt: float, where: Any, factor: float) -> Array:
+        A = move_jacobian(x, dt)
+        A[where] *= factor
+        return A
+
+    slips: dict[str, Callable[..., Array]] = {
+        "A sign is wrong: the derivative of cos ψ is −sin ψ.": lambda x, dt: scaled(x, dt, (0, 2), -1),
+        "The heading's column lacks the speed: the faster you go, the more a wrong heading costs.": (
+            lambda x, dt: scaled(x, dt, np.s_[:2, 2], 1 / x[3])
+        ),
+        "The heading depends on the yaw rate too.": lambda x, dt: scaled(x, dt, (2, 4), 0),
+        "The ones on the diagonal are missing.": lambda x, dt: move_jacobian(x, dt) - np.eye(5),
+        "`dt` is missing.": lambda x, dt: move_jacobian(x, 1),
+        "That is transposed. Row i holds the derivatives of output i.": lambda x, dt: move_jacobian(x, dt).T,
+    }
+    for quadrant, dt in enumerate((0.5, 0.1, 2.0)):
+        trial.compare({"x": _any_state(trial.rng, quadrant), "dt": dt}, "A", slips=slips, rtol=1e-4)
+
+
+def process_noise(x: Array, dt: float, sigma_a: float, sigma_alpha: float) -> Array:
+    spread = control_effect(x, dt) * [sigma_a, sigma_alpha]
+    return spread @ spread.swapaxes(-1, -2)
+
+
+@LAB.exercise(
+    "process_noise",
+    points=2,
+    reference=process_noise,
+    hints=[
+        "G has five rows and two columns: one for a and one for α. Read each entry off the added terms.",
+        "The column for a is (½Δt² cos ψ, ½Δt² sin ψ, 0, Δt, 0). `np.diag([p, q])` makes a diagonal matrix.",
+    ],
+)
+def check_process_noise(trial: Trial[Data]) -> None:
+    slips: dict[str, Callable[..., Array]] = {
+        "The standard deviations are not squared. A covariance holds variances.": (
+            lambda x, dt, *sigmas: process_noise(x, dt, *np.sqrt(sigmas))
+        ),
+        "The two noises are swapped: `sigma_a` changes the speed, and `sigma_alpha` the yaw rate.": (
+            lambda x, dt, *sigmas: process_noise(x, dt, *sigmas[::-1])
+        ),
+        "That is G. Return the covariance that it leads to.": lambda x, dt, *_: control_effect(x, dt),
+        "That is only the diagonal. One push moves position and speed together, so they are correlated.": (
+            lambda *given: np.diag(np.diag(process_noise(*given)))
+        ),
+        "The factor ½ in ½Δt² is missing.": (
+            lambda *given: process_noise(*given) * np.outer([2, 2, 2, 1, 1], [2, 2, 2, 1, 1])
+        ),
+    }
+    for quadrant, dt in enumerate((0.5, 0.2, 3.0)):
+        sigma_a, sigma_alpha = round(trial.rng.uniform(1.2, 2), 2), round(trial.rng.uniform(0.3, 0.7), 2)
+        given = {
+            "x": _any_state(trial.rng, quadrant),
+            "dt": dt,
+            "sigma_a": sigma_a,
+            "sigma_alpha": sigma_alpha,
+        }
+        trial.compare(given, "Q", slips=slips)
+
+
+def residual(z: Array, z_expected: Array) -> Array:
+    difference = z - z_expected
+    difference[..., 1] = wrap(difference[..., 1])
+    return difference
+
+
+@LAB.exercise(
+    "residual",
+    points=2,
+    reference=residual,
+    hints=[
+        "Subtract first. Then add or remove whole turns from the bearing's entry only.",
+        "`% (2 * np.pi)` gives 0 to 2π. Shift by π before it, and shift back after it.",
+    ],
+)
+def check_residual(trial: Trial[Data]) -> None:
+    def with_bearing(treat: Callable[[float], float]) -> Callable[..., Any]:
+        return lambda z, z_expected: [z[0] - z_expected[0], treat(z[1] - z_expected[1])]
+
+    slips: dict[str, Callable[..., Any]] = {
+        "The bearing's difference is not wrapped. Take the short way round.": np.subtract,
+        "The range is wrapped too. Only the bearing is an angle.": lambda z, z_expected: wrap(z - z_expected),
+        "That wraps to 0…2π, so a small negative difference becomes almost a full turn.": (
+            with_bearing(lambda d: d % (2 * np.pi))
+        ),
+        "That handles one direction only. The difference can also be below −π.": (
+            with_bearing(lambda d: d - 2 * np.pi * (d > np.pi))
+        ),
+        "The sign is reversed: it is measured minus expected.": lambda z, z_expected: residual(z_expected, z),
+    }
+    for bearings in ((0.9, 0.4), (-1, 1), (2.9, -2.9), (-2.9, 2.9)):
+        ranges = trial.rng.uniform(50, 300) + np.array([0, trial.rng.uniform(7, 12)])
+        z, z_expected = np.c_[ranges, bearings + trial.rng.uniform(-0.2, 0.2, 2)].round(2)
+        trial.compare({"z": z, "z_expected": z_expected}, "innovation", slips=slips)
+
+
+def ekf_step(x: Array, P: Array, z: Array, dt: float, Q: Array, R: Array) -> tuple[Array, Array]:
+    return _step(x, P, z, dt, Q, R)
+
+
+def _step(x: Array, P: Array, z: Array, dt: float, Q: Array, R: Array, slip: str = "") -> tuple[Array, Array]:
+    """One predict and correct, with the named slip if there is one."""
+    A = move_jacobian(coast(x, dt) if slip == "late A" else x, dt)
+    x_predicted = A @ x if slip == "linear f" else coast(x, dt)
+    P = A @ P @ A.swapaxes(-1, -2) + (0 if slip == "no Q" else Q)
+    H = measure_jacobian(x if slip == "early H" else x_predicted)
+    z_expected = H @ x_predicted if slip == "linear h" else measure(x if slip == "early h" else x_predicted)
+    innovation = z - z_expected if slip == "no wrap" else residual(z, z_expected)
+    K = np.linalg.solve(H @ P @ H.swapaxes(-1, -2) + R, H @ P).swapaxes(-1, -2)
+    kept = np.eye(5) - K @ H
+    if slip != "P not corrected":
+        P = kept @ P @ kept.swapaxes(-1, -2) + K @ R @ K.swapaxes(-1, -2)
+    return x_predicted + (K @ innovation[..., None])[..., 0], P
+
+
+@LAB.exercise(
+    "ekf_step",
+    points=4,
+    reference=ekf_step,
+    allows=[measure, measure_jacobian, move_jacobian, residual],
+    hints=[
+        "This builds on `measure`, `measure_jacobian`, `move_jacobian` and `residual`. Do their checks pass?",
+        "The state goes through the functions `move` and `measure`. Only the covariance and the gain use A and H.",
+        "Compute A before you overwrite `x` with the prediction, and H after.",
+    ],
+)
+def check_ekf_step(trial: Trial[Data]) -> None:
+    diagnoses = {
+        "linear f": "The state is predicted as A x. Use `move`; the Jacobian is for the covariance only.",
+        "linear h": "The expected measurement is H x. Use `measure`; the Jacobian is for the covariance only.",
+        "late A": "A is taken at the predicted state. It belongs at the estimate before the move.",
+        "early H": "H is taken at the old estimate. It belongs at the predicted state.",
+        "early h": "The expected measurement comes from the old estimate. Use the predicted state.",
+        "no wrap": "The bearing's innovation is not wrapped. Use `residual`.",
+        "no Q": "Q is missing from the predicted covariance.",
+        "P not corrected": "That is the predicted covariance. The measurement must shrink it.",
+    }
+    slips = {text: partial(_step, slip=slip) for slip, text in diagnoses.items()}
+    rng = trial.rng
+    # The last state ends just north of due west, and is sighted just south of it.
+    due_west = np.array([-round(rng.uniform(40, 60), 1), 5, -1.5, 8, 0.2])
+    for x, dt in ((_any_state(rng, 0), 1.0), (_any_state(rng, 2), 0.3), (due_west, 0.5)):
+        root = rng.uniform(-1, 1, (5, 5)) + 2 * np.eye(5)
+        root *= np.array([[1], [1], [0.1], [0.5], [0.05]])
+        P = root @ root.T
+        z = sight(coast(x, dt), rng.uniform(1, 2, 2) * [2, 0.05])
+        Q, R = np.diag([0.5, 0.5, 0.01, 0.2, 0.01]), np.diag([rng.uniform(1, 4), 0.002])
+        advice = "Go through the equations in order, and note at which state each function is taken."
+        given = {"x": x, "P": P, "z": z, "dt": dt, "Q": Q, "R": R}
+        trial.compare(given, ("x", "P"), slips=slips, otherwise=advice, rtol=1e-4)
+
+
+def track(
+    z: Array,
+    x0: Array,
+    radar_sd: Array,
+    sigma_s: float = 0,
+    *,
+    first_sd: Array = FIRST_SD,
+    step: Callable[..., Any] = ekf_step,
+) -> tuple[Array, Array]:
+    """Estimates and covariances for one run of readings, or for a fleet if `x0` is a stack."""
+    x, P, history = x0, np.diag(first_sd**2), []
+    R, stabilising = np.diag(radar_sd**2), np.diag([sigma_s**2] * 2 + [0] * 3)
+    for reading in z:
+        Q = process_noise(x, DT, SIGMA_A, SIGMA_ALPHA) + stabilising
+        x, P = map(np.asarray, step(x, P, reading, DT, Q, R))
+        history.append((x, P))
+    states, covariances = map(np.array, zip(*history, strict=True))
+    return states, covariances
+
+
+def nees(error: Array, P: Array) -> Array:
+    return np.sum(error * np.linalg.solve(P, error[..., None])[..., 0], axis=-1)
+
+
+@LAB.exercise(
+    "mean_nees",
+    points=2,
+    hints=[
+        "For one step, `e = truth[n] - x_hat[n]` has five entries and the NEES is one number.",
+        "`e @ np.linalg.solve(P_hat[n], e)` is that number. Average it over all steps.",
+    ],
+)
+def check_mean_nees(trial: Trial[Data]) -> None:
+    got = trial.number(trial.value(), "mean_nees")
+    x, P = track(trial.data.z, FIRST_GUESS, RADAR_SD)
+    error = trial.data.truth - x
+    each = nees(error, P)
+    slips = {
+        "That is the sum over the steps. Take the mean.": each.sum(),
+        "That is divided by the five states. Leave the NEES as it is.": each.mean() / 5,
+        "That multiplies by P. It needs P⁻¹.": np.einsum("ni,nij,nj->n", error, P, error).mean(),
+        "That uses only the diagonal of P. The correlations count too.": (
+            np.mean(np.sum(error**2 / np.diagonal(P, axis1=1, axis2=2), axis=1))
+        ),
+        "That is the position's share only. Use all five states.": nees(error[:, :2], P[:, :2, :2]).mean(),
+        "That is the last step alone. Average over all steps.": each[-1],
+    }
+    advice = "Use `truth`, `x_hat` and `P_hat` as section 6 made them, and give two decimals or more."
+    trial.expect(got, each.mean(), "mean_nees", slips=slips, otherwise=advice, rtol=0, atol=0.011)
+
+
+@LAB.explorer("track", uses=["ekf_step"])
+def track_explorer(data: Data, ekf_step: Callable[..., Any]) -> Explorer:
+    view = Explorer(
+        "How wrong may the first heading be? And what happens due west of the radar if angles are not wrapped?",
+        {
+            "turned": Slider("first heading off by (°)", 0, 180, 0, step=10),
+            "sigma_bearing": Slider("bearing noise (°)", 0.2, 6, 2, step=0.2),
+            "wrapping": Choice("bearing residual", ["wrapped", "plain difference"]),
+        },
+        {
+            "No wrapping": {"wrapping": "plain difference", "sigma_bearing": 5},
+            "Facing backwards": {"turned": 180},
+            "Coarse bearing": {"sigma_bearing": 6},
+        },
+        height=3.9,
+    )
+    axes = view.figure.subplot_mosaic([["map", "miss"], ["map", "speed"]], width_ratios=[4, 5])
+    t, truth = data.t[:80], data.truth[:80]
+    unit_noise = residual(data.z[:80], measure(truth)) / RADAR_SD
+    # With the speed left open, a reversed heading settles within seconds for every student.
+    first_sd = FIRST_SD * [1, 1, 1, 10, 1]
+    middle = (truth[:, 1].min() + truth[:, 1].max()) / 2
+    axes["map"].plot(*truth[:, :2].T, **plot.TRUTH, label="truth (simulated)")
+    (sightings,) = axes["map"].plot([], [], **plot.SAMPLES, label="readings")
+    (path,) = axes["map"].plot([], [], **plot.ESTIMATE, label="EKF")
+    axes["map"].plot(0, 0, "k^", markersize=9, label="radar")
+    axes["map"].plot([-600, 0], [0, 0], **plot.GUIDE)
+    axes["map"].set(
+        xlim=(-540, 30),
+        ylim=(middle - 270, middle + 270),
+        aspect="equal",
+        xlabel="east (m)",
+        ylabel="north (m)",
+    )
+    (miss,) = axes["miss"].plot([], [], **plot.ESTIMATE)
+    (claimed,) = axes["miss"].plot([], [], **plot.ALTERNATIVE, label="error that P claims")
+    axes["miss"].set(
+        xlim=(0, t[-1]), yscale="log", ylim=(0.3, 3000), ylabel="position\nerror (m)", xticklabels=[]
+    )
+    axes["miss"].set_yticks([1, 10, 100, 1000], ["1", "10", "100", "1000"])
+    axes["miss"].yaxis.set_minor_locator(NullLocator())
+    axes["speed"].plot(t, truth[:, 3], **plot.TRUTH)
+    (speed,) = axes["speed"].plot([], [], **plot.ESTIMATE)
+    axes["speed"].set(xlim=(0, t[-1]), ylim=(-22, 22), xlabel="time (s)", ylabel="speed (m/s)")
+    plot.legend(view.figure, columns=5)
+
+    unwrapped_step = partial(_step, slip="no wrap")
+
+    def update(turned: float, sigma_bearing: float, wrapping: str) -> str:
+        radar_sd = np.array([RADAR_SD[0], np.radians(sigma_bearing)])
+        z = sight(truth, unit_noise * radar_sd)
+        x0 = FIRST_GUESS + np.radians(turned) * np.eye(5)[2]
+        step = ekf_step if wrapping == "wrapped" else unwrapped_step
+        x, P = track(z, x0, radar_sd, first_sd=first_sd, step=step)
+        distance, variance = np.hypot(*(x - truth)[:, :2].T), P[:, 0, 0] + P[:, 1, 1]
+        sightings.set_data(z[:, 0] * np.cos(z[:, 1]), z[:, 0] * np.sin(z[:, 1]))
+        path.set_data(*x[:, :2].T)
+        miss.set_data(t, distance)
+        claimed.set_data(t, np.sqrt(variance))
+        speed.set_data(t, x[:, 3])
+        note = "" if wrapping == "wrapped" else " This is labkit's step, with the wrapping taken out."
+        return f"Position error {np.sqrt(np.mean(distance**2)):.1f} m RMS; P claims {np.sqrt(variance.mean()):.1f} m.{note}"
+
+    view.animate(update, [sightings, path, miss, claimed, speed])
+    return view
+
+
+def fleet_scores(data: Data, radar_sd: Array, sigma_s: float) -> tuple[Array, Array, Array]:
+    """At each step, averaged over the fleet: NEES, squared position error, and the variance claimed for it."""
+    z = sight(data.fleet, data.fleet_noise * radar_sd)
+    x, P = track(z, np.tile(FIRST_GUESS, (FLEET_SIZE, 1)), radar_sd, sigma_s)
+    error = data.fleet - x
+    per_run = (nees(error, P), np.sum(error[..., :2] ** 2, axis=-1), P[..., 0, 0] + P[..., 1, 1])
+    score, actual, claimed = np.mean(per_run, axis=2)
+    return score, actual, claimed
+
+
+@LAB.explorer("honesty")
+def honesty_explorer(data: Data) -> Explorer:
+    view = Explorer(
+        "When does the filter grow over-confident? How much stabilising noise helps, and what does too much cost?",
+        {
+            "sigma_range": Slider("range noise (m)", 0.02, 5, 2, step=0.1, log=True),
+            "sigma_bearing": Slider("bearing noise (°)", 0.2, 4, 2, step=0.2),
+            "sigma_s": Slider("stabilising σ_s (m)", 0, 4, 0, step=0.05),
+        },
+        {
+            "Sharp range": {"sigma_range": 0.05},
+            "Stabilised": {"sigma_range": 0.05, "sigma_s": 0.5},
+            "Overdone": {"sigma_range": 0.05, "sigma_s": 4},
+            "Both sharp": {"sigma_range": 0.05, "sigma_bearing": 0.2},
+        },
+        height=3.4,
+    )
+    left, right = view.figure.subplots(1, 2)
+    t = data.t[:FLEET_STEPS]
+    low, high = stats.chi2.ppf([0.025, 0.975], 5 * FLEET_SIZE) / FLEET_SIZE
+    left.axhspan(low, high, color="0.82", label="honest range")
+    (scores,) = left.plot([], [], **plot.ESTIMATE, label=f"over {FLEET_SIZE} simulated runs")
+    left.set(xlim=(0, t[-1]), yscale="log", ylim=(2, 100), xlabel="time (s)", ylabel="average NEES")
+    left.set_yticks([2, 5, 10, 20, 50, 100], ["2", "5", "10", "20", "50", "100"])
+    left.yaxis.set_minor_locator(NullLocator())
+    (errors,) = right.plot([], [], **plot.ESTIMATE)
+    (claims,) = right.plot([], [], **plot.ALTERNATIVE, label="error that P claims")
+    right.set(xlim=(0, t[-1]), ylim=(0, 14), xlabel="time (s)", ylabel="position error (m RMS)")
+    plot.legend(view.figure)
+
+    def update(sigma_range: float, sigma_bearing: float, sigma_s: float) -> str:
+        score, actual, claimed = fleet_scores(
+            data, np.array([sigma_range, np.radians(sigma_bearing)]), sigma_s
+        )
+        scores.set_data(t, np.minimum(score, 98))
+        errors.set_data(t, np.sqrt(actual))
+        claims.set_data(t, np.sqrt(claimed))
+        return (
+            f"Mean NEES {score.mean():.1f}, where 5 is honest. "
+            f"Position error {np.sqrt(actual.mean()):.1f} m RMS; P claims {np.sqrt(claimed.mean()):.1f} m."
+        )
+
+    view.animate(update, [scores, errors, claims])
+    return view
