@@ -39,7 +39,7 @@ class Data:
 
 def simulate(rng: Random) -> Data:
     t = np.arange(SAMPLES) / FS
-    bandwidth, sigma = rng.uniform(0.5, 2.8), rng.uniform(0.015, 0.04)
+    sigma, bandwidth = rng.uniform(0.015, 0.04), rng.uniform(0.5, 2.8)
     height = sounder.seabed_height(SAMPLES, FS, bandwidth, sigma, rng)
     spikes = sounder.false_echoes(SAMPLES, rng)
     z = height + sigma * rng.randn(SAMPLES) + spikes
@@ -269,10 +269,10 @@ def check_cleaned(trial: Trial[Data]) -> None:
 )
 def check_bandwidth_hz(trial: Trial[Data]) -> None:
     got, bandwidth = trial.number(trial.value(), "bandwidth_hz"), trial.data._bandwidth
-    if -0.1 <= got - bandwidth <= 0.15:
+    if abs(got - bandwidth) <= 0.1:
         return
     trial.require(got < 4, "That is far out on the noise floor. Give the cliff's frequency, in Hz.", got=got)
-    trial.require(got < bandwidth, "Too high: at that frequency there is only noise.", got=got)
+    trial.require(got < bandwidth, "Too high: that is past the cliff, on the way to the floor.", got=got)
     trial.fail("Too low: the motion still stands well above the floor there.", got=got)
 
 

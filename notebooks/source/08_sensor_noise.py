@@ -323,6 +323,8 @@ if lab.passed("cleaned"):
         ax.semilogy(f, density, linewidth=1.3, label="cleaned")
         ax.set(xlim=(0, top), xlabel="frequency (Hz)")
     axes[0].set_ylabel("density (m²/Hz)")
+    axes[1].set_xticks(np.arange(0, 3.5, 0.1), minor=True)
+    axes[1].grid(which="minor", axis="x")
     plot.legend(fig)
 
 # %% [markdown]

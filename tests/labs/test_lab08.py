@@ -42,7 +42,7 @@ def cleaned(data, half_width=5, c=6, t_min=0.25, t_max=0.45):
 
 def bandwidth(data):
     f, density = signal.welch(cleaned(data), data.fs, nperseg=1024)
-    return f[np.argmax(density < 8 * density[f > 5].mean())]
+    return f[np.argmax(density < 8 * density[f > 5].mean())] - f[1] / 2
 
 
 def residual(x, fs, cutoff, run=signal.filtfilt):
