@@ -1,0 +1,446 @@
+"""Lab 13: demodulate a pump's vibration to tell which race of its bearing is damaged."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import signal
+
+from labkit._arguments import Array
+from labkit.checking import Lab, Trial
+from labkit.display import plot
+from labkit.display.controls import Slider
+from labkit.display.explorer import Explorer
+from labkit.filters.quadrature import quadrature_demodulate
+from labkit.signals.pump import TEETH, simulate_knocks, simulate_running
+from labkit.signals.seeds import Random
+
+FS = 24_000.0
+PROBE_FS = 1000.0
+INNER_PER_TURN, OUTER_PER_TURN = 4.755, 3.245
+ALL_PASS = (0.2368041466, 0.7149039978)
+
+
+@dataclass(frozen=True)
+class Data:
+    """Simulated vibration `x` in g at steady speed, and the shaft `probe` in mm from start-up on."""
+
+    fs: float
+    t: Array
+    x: Array
+    probe_fs: float
+    probe: Array
+    _shaft_hz: float
+    _knock_hz: float
+    _resonance_hz: float
+
+
+def _run_up(shaft_hz: float) -> Array:
+    """The shaft's speed in Hz at each sample of the probe."""
+    return np.interp(np.arange(int(5 * PROBE_FS)) / PROBE_FS, [0, 2], [10, shaft_hz])
+
+
+def simulate(rng: Random) -> Data:
+    t = np.arange(int(2 * FS)) / FS
+    shaft_hz, resonance_hz, is_inner = rng.uniform(18, 30), rng.uniform(3000, 8000), rng.rand() < 0.5
+    # The balls slip a little, so they knock less often than geometry says.
+    knock_hz = shaft_hz * (INNER_PER_TURN if is_inner else OUTER_PER_TURN) * rng.uniform(0.985, 0.995)
+    # A flaw on the inner race turns with the shaft, in and out of the loaded side.
+    load = 1 + 0.5 * is_inner * np.cos(2 * np.pi * shaft_hz * t)
+    x = simulate_running(t, shaft_hz, rng) + 0.5 * load * simulate_knocks(t, knock_hz, resonance_hz, rng)
+    speed = _run_up(shaft_hz)
+    probe = (speed / 100) ** 2 * np.cos(2 * np.pi * np.cumsum(speed) / PROBE_FS + rng.uniform(0, 2 * np.pi))
+    probe += 5e-5 * rng.standard_normal(len(probe))
+    return Data(FS, t, x, PROBE_FS, probe, shaft_hz, knock_hz, resonance_hz)
+
+
+LAB = Lab("13_hilbert_demodulation", simulate)
+
+
+def analytic(x: Array) -> Array:
+    return signal.hilbert(x)
+
+
+@LAB.exercise(
+    "analytic",
+    points=3,
+    reference=analytic,
+    hints=[
+        "Make an array of weights as long as x, multiply the FFT by it, and transform back.",
+        "Print `np.fft.fftfreq(5)` and `np.fft.fftfreq(6)`. The weight is 2 where it is positive and 0 where negative.",
+        "Two bins keep the weight 1: bin 0, and bin `len(x) // 2` if the length is even.",
+    ],
+)
+def check_analytic(trial: Trial[Data]) -> None:
+    def at_nyquist(x: Array) -> Array:
+        signs = (-1.0) ** np.arange(len(x))
+        return signs * np.mean(signs * x)
+
+    def last_positive_bin(x: Array) -> Array:
+        return np.fft.ifft(np.fft.fft(x) * signal.unit_impulse(len(x), len(x) // 2))
+
+    slips: dict[str, Callable[..., Array]] = {
+        "That is only the Hilbert transform y. Return the complex z = x + jy.": lambda x: analytic(x).imag,
+        "That is only the real part, which is x again. Return the complex z.": lambda x: x,
+        "That is the envelope. Return the complex z.": lambda x: np.abs(analytic(x)),
+        "The arrow turns backwards: you kept the negative frequencies.": lambda x: analytic(x).conj(),
+        "The arrow is half as long as it should be. Double the positive frequencies.": (
+            lambda x: (analytic(x) + x.mean()) / 2
+        ),
+        "The mean is doubled. Bin 0 has no negative partner, so it keeps the weight 1.": (
+            lambda x: analytic(x) + x.mean()
+        ),
+        "The mean is lost. Bin 0 keeps the weight 1.": lambda x: analytic(x) - x.mean(),
+        "The Nyquist bin is lost. For an even length, bin `len(x) // 2` keeps the weight 1.": (
+            lambda x: analytic(x) - at_nyquist(x)
+        ),
+        "The Nyquist bin is doubled. For an even length, bin `len(x) // 2` keeps the weight 1.": (
+            lambda x: analytic(x) + at_nyquist(x)
+        ),
+        "An odd length has no Nyquist bin: there, bin `len(x) // 2` is positive and is doubled too.": (
+            lambda x: analytic(x) - last_positive_bin(x)
+        ),
+    }
+    for length in (5, 6, 64, 101):
+        trial.compare({"x": (1 + trial.rng.randn(length)).round(3)}, "z", slips=slips)
+
+
+def instantaneous_frequency(z: Array, fs: float) -> Array:
+    return np.gradient(np.unwrap(np.angle(z))) * fs / (2 * np.pi)
+
+
+@LAB.exercise(
+    "instantaneous_frequency",
+    points=2,
+    reference=instantaneous_frequency,
+    hints=[
+        "Take the angle, remove its jumps, and only then take the slope.",
+        "`np.gradient` gives radians per sample. There are `fs` samples in a second and 2π radians in a turn.",
+    ],
+)
+def check_instantaneous_frequency(trial: Trial[Data]) -> None:
+    for fs in (1000, 8000, 250):
+        # Slow enough that every way of taking the slope agrees to within the tolerance.
+        first, last = trial.rng.permutation(trial.rng.uniform([0.005, 0.02], [0.01, 0.03]))
+        f = fs * np.linspace(first, last, 400)
+        amplitude = np.linspace(trial.rng.uniform(2, 5), trial.rng.uniform(2, 5), len(f))
+        z = amplitude * np.exp(2j * np.pi * np.cumsum(f) / fs)
+        got = trial.array(trial.call(z=z, fs=fs), "f", (None,))
+        trial.require(len(got) in (len(f), len(f) - 1), "Return one frequency for each sample of z.", got=got)
+        got, f, amplitude = (each[1:398] for each in (got, f, amplitude))
+        trial.require(
+            not (np.median(got) > 0 and got.min() < -5 * np.median(got)),
+            "There is a spike once in every turn, where the angle jumps by 2π. Unwrap it first.",
+            got=got,
+        )
+        slips = {
+            "The sign is wrong. An arrow that turns anticlockwise has x y′ − y x′ above zero.": -f,
+            "That is in rad/s. A turn is 2π radians.": 2 * np.pi * f,
+            "That is in turns per sample. A second holds `fs` samples.": f / fs,
+            "That is in rad/sample. Convert it to Hz.": 2 * np.pi * f / fs,
+            "The result grows with the amplitude. Divide by x² + y².": f * amplitude**2,
+        }
+        trial.expect(got, f, "f[1:398]", slips=slips, rtol=0.02, otherwise="Is it the slope of the angle?")
+
+
+@LAB.exercise(
+    "shaft_hz",
+    points=2,
+    hints=[
+        "Give `probe` to `analytic`, and the result to `instantaneous_frequency`, with the probe's own sample rate.",
+        "Plot that against `probe_t`. Average over a stretch that is flat and away from the end, such as 2.5 to 4.5 s.",
+    ],
+)
+def check_shaft_hz(trial: Trial[Data]) -> None:
+    got, shaft_hz = trial.number(trial.value(), "shaft_hz"), trial.data._shaft_hz
+    slips = {
+        "That is in turns per minute. Give turns per second.": 60 * shaft_hz,
+        "That is in rad/s. Give turns per second.": 2 * np.pi * shaft_hz,
+        "That uses the vibration's sample rate. The probe has its own, `probe_fs`.": shaft_hz * FS / PROBE_FS,
+        "That is the mean over the whole record, run-up included.": _run_up(shaft_hz).mean(),
+    }
+    for diagnosis, slipped in slips.items():
+        trial.require(abs(got / slipped - 1) > 0.01, diagnosis, got=got)
+    advice = "It is the height of the flat part of your probe's instantaneous frequency."
+    if abs(got - shaft_hz) < 2.5:
+        advice = "It is close. Average over the flat part only, and stay away from the end of the record."
+    trial.expect(got, shaft_hz, "shaft_hz", otherwise=advice, rtol=0, atol=0.1)
+
+
+def _ideal_taps(order: int) -> Array:
+    n = np.arange(order + 1) - order // 2
+    return np.sin(np.pi * n / 2) * np.sinc(n / 2)
+
+
+def hilbert_taps(order: int, beta: float) -> Array:
+    return _ideal_taps(order) * np.kaiser(order + 1, beta)
+
+
+@LAB.exercise(
+    "hilbert_taps",
+    points=2,
+    reference=hilbert_taps,
+    hints=[
+        "Make `n` run from `-order // 2` to `order // 2`, both included, and start from an array of zeros.",
+        "`odd = n % 2 == 1` marks the odd n, negative ones too. Fill in only `h[odd]`, and nothing is divided by zero.",
+    ],
+)
+def check_hilbert_taps(trial: Trial[Data]) -> None:
+    slips: dict[str, Callable[..., Array]] = {
+        "The window is missing.": lambda order, beta: _ideal_taps(order),
+        "The taps have the wrong sign, or run backwards: h[1] is positive.": (
+            lambda order, beta: -hilbert_taps(order, beta)
+        ),
+        "The taps are half the size: the ideal ones are 2/(πn).": lambda order, beta: (
+            hilbert_taps(order, beta) / 2
+        ),
+        "The taps are symmetric. Those for negative n must be negative.": (
+            lambda order, beta: np.abs(hilbert_taps(order, beta))
+        ),
+        "The window is lopsided. `get_window` makes a periodic one; `np.kaiser` is symmetric.": (
+            lambda order, beta: _ideal_taps(order) * signal.get_window(("kaiser", beta), order + 1)
+        ),
+    }
+    for order in (6, 160, 2 * trial.rng.randint(5, 30)):
+        advice = "Are the taps zero for even n, counted from the middle?"
+        arguments = {"order": order, "beta": round(trial.rng.uniform(3, 8), 1)}
+        trial.compare(arguments, "h", slips=slips, otherwise=advice)
+
+
+def _all_pass(x: Array, c: float, sign: int = -1) -> Array:
+    return signal.lfilter([c, 0, sign], [1, 0, sign * c], x)
+
+
+def _delayed(x: Array) -> Array:
+    return np.r_[0, x[:-1]]
+
+
+def allpass_analytic(x: Array, c0: float, c1: float) -> Array:
+    return _all_pass(x, c0) + 1j * _all_pass(_delayed(x), c1)
+
+
+@LAB.exercise(
+    "allpass_analytic",
+    points=2,
+    reference=allpass_analytic,
+    hints=[
+        "`b` and `a` list the coefficients of z⁰, z⁻¹, z⁻², ... A power that is missing needs a 0 in its place.",
+        "The first branch has `b = [c0, 0, -1]`. One more 0 at the front of a `b` delays a branch by one sample.",
+    ],
+)
+def check_allpass_analytic(trial: Trial[Data]) -> None:
+    slips: dict[str, Callable[..., Array]] = {
+        "The second branch lacks its delay of one sample.": (
+            lambda x, c0, c1: _all_pass(x, c0) + 1j * _all_pass(x, c1)
+        ),
+        "The delay wraps round: the last sample has come in where a zero belongs.": (
+            lambda x, c0, c1: _all_pass(x, c0) + 1j * _all_pass(np.roll(x, 1), c1)
+        ),
+        "The two coefficients are swapped: `c1` belongs to the delayed branch.": (
+            lambda x, c0, c1: allpass_analytic(x, c1, c0)
+        ),
+        "Those are the low-pass's branches. Here z⁻² has a minus sign, on top and below.": (
+            lambda x, c0, c1: _all_pass(x, c0, 1) + 1j * _all_pass(_delayed(x), c1, 1)
+        ),
+        "The branches use z⁻¹ in place of z⁻². Put a 0 in the middle of `b` and of `a`.": (
+            lambda x, c0, c1: (
+                signal.lfilter([c0, -1], [1, -c0], x) + 1j * signal.lfilter([0, c1, -1], [1, -c1], x)
+            )
+        ),
+        "The real part is x itself. It must go through its own all-pass.": (
+            lambda x, c0, c1: x + 1j * _all_pass(_delayed(x), c1)
+        ),
+        "The second branch lacks its factor `1j`.": lambda x, c0, c1: (
+            _all_pass(x, c0) + _all_pass(_delayed(x), c1)
+        ),
+    }
+    for length, (c0, c1) in ((5, trial.rng.uniform([0.1, 0.6], [0.4, 0.9]).round(2)), (80, ALL_PASS)):
+        trial.compare({"x": trial.rng.randn(length).round(2), "c0": c0, "c1": c1}, "z", slips=slips)
+
+
+def mix_down(x: Array, fs: float, carrier: float, cutoff: float) -> tuple[Array, Array]:
+    envelope = quadrature_demodulate(x, fs=fs, carrier=carrier, bandwidth=2 * cutoff)
+    return envelope.real, envelope.imag
+
+
+@LAB.exercise(
+    "mix_down",
+    points=3,
+    reference=mix_down,
+    hints=[
+        "The carrier's angle at each sample is `2 * np.pi * carrier * np.arange(len(x)) / fs`.",
+        "Multiply x by twice its cosine for I, and by minus twice its sine for Q.",
+        "Pass each product through `signal.sosfiltfilt(sos, ...)`.",
+    ],
+)
+def check_mix_down(trial: Trial[Data]) -> None:
+    for fs in (1000, 24_000):
+        carrier, cutoff = round(trial.rng.uniform(0.12, 0.2) * fs), 0.03 * fs
+        n, middle = np.arange(1500), slice(300, -300)
+        amplitude = trial.rng.uniform(1, 3) * (1 + 0.5 * np.cos(2 * np.pi * 0.004 * n))
+        wanted = amplitude * np.exp(1j * (trial.rng.uniform(0, 7) + np.sin(2 * np.pi * 0.0025 * n)))
+        turning = np.exp(2j * np.pi * carrier * n / fs)
+        x = (wanted * turning).real + np.cos(2 * np.pi * 0.35 * n)
+        parts = trial.unpack(trial.call(x=x, fs=fs, carrier=carrier, cutoff=cutoff), "I", "Q")
+        got = trial.array(parts[0], "I", x.shape) + 1j * trial.array(parts[1], "Q", x.shape)
+        mixed = 2 * x / turning
+        slips = {
+            "I and Q are swapped. I = A cos φ is the part in phase with the carrier.": 1j * wanted.conj(),
+            "I comes from the sine and Q from the cosine. It is the other way round.": 1j * wanted,
+            "Q has the wrong sign: multiply by minus the sine.": wanted.conj(),
+            "Both are half the size. Mixing leaves half at twice the carrier, so multiply by 2.": wanted / 2,
+            "The products are not filtered, so the part at twice the carrier is still there.": mixed,
+            "I and Q come late. Filter forwards and backwards, with `sosfiltfilt`.": (
+                signal.sosfilt(signal.butter(4, cutoff, fs=fs, output="sos"), mixed)
+            ),
+        }
+        # Judged by the modulation that went in, away from the ends, so that any sound low-pass passes.
+        trial.expect(
+            got[middle],
+            wanted[middle],
+            "(I + jQ)[300:-300]",
+            slips={diagnosis: slipped[middle] for diagnosis, slipped in slips.items()},
+            otherwise="Does time start at 0, and was the low-pass designed with `fs=fs`?",
+            rtol=0.03,
+        )
+
+
+@LAB.exercise(
+    "knock_hz",
+    points=3,
+    hints=[
+        "Mix `x` down from the resonance that you found in the explorer, with a cut-off of about 400 Hz.",
+        "The envelope is `np.hypot(I, Q)`. Give it to `amplitudes`, and plot the result up to 300 Hz.",
+        "Both faults lie between 3 and 5 times `shaft_hz`. Take the `np.argmax` there, and look it up in `f`, cut alike.",
+    ],
+)
+def check_knock_hz(trial: Trial[Data]) -> None:
+    got, data = trial.number(trial.value(), "knock_hz"), trial.data
+    slips = {
+        "That is the shaft's own rate. Is your band on the gears instead of the resonance?": data._shaft_hz,
+        "That is twice the rate: the second harmonic, or a position in `f`, whose step is 0.5 Hz.": (
+            2 * data._knock_hz
+        ),
+    }
+    advice = "It is the tallest line in the spectrum of the resonance's envelope."
+    if got < 5:
+        advice = "That is near 0 Hz, or it is an amplitude. Look between 3 and 5 times the shaft's rate."
+    elif got > 1000:
+        advice = (
+            "That is far too high. You want the rate of the knocks, not the frequency at which they ring."
+        )
+    elif abs(got / data._knock_hz - 1) < 0.03:
+        advice = (
+            "It is close. Measure it to 0.5 Hz from the whole record; slip makes the formula a little high."
+        )
+    trial.expect(got, data._knock_hz, "knock_hz", slips=slips, otherwise=advice, rtol=0, atol=0.55)
+
+
+@LAB.explorer("sidebands", uses=["analytic"])
+def sidebands_explorer(data: Data, analytic: Callable[[Array], Array]) -> Explorer:
+    view = Explorer(
+        "Which modulation shows in the envelope? At which β does the carrier vanish? What makes the two sides unequal?",
+        {
+            "depth": Slider("AM depth m", 0, 1, 0.5, step=0.05),
+            "beta": Slider("PM index β (rad)", 0, 6, 0, step=0.05),
+            "lead": Slider("AM leads PM by θ (°)", -90, 180, 0, step=15),
+        },
+        {
+            "Gentle PM": {"depth": 0, "beta": 0.5},
+            "No carrier": {"depth": 0, "beta": 2.4},
+            "Mixed": {"depth": 0.5, "beta": 0.5, "lead": 90},
+        },
+        height=3.8,
+    )
+    fs, axes = 2000, view.figure.subplot_mosaic([["wave", "lines"], ["phase", "lines"]])
+    t, f = np.arange(800) / fs, np.arange(55, 150, 5)
+    (wave,) = axes["wave"].plot([], [], **plot.MEASURED, label="simulated signal")
+    (envelope,) = axes["wave"].plot([], [], **plot.ESTIMATE, label="envelope")
+    (phase,) = axes["phase"].plot([], [], **plot.ALTERNATIVE, label="phase less the carrier's")
+    (lines,) = axes["lines"].plot([], [], color="black", linewidth=4, solid_capstyle="butt")
+    axes["wave"].set(xlim=(0, 0.4), ylim=(-2.1, 2.1), ylabel="signal", xticklabels=[])
+    axes["phase"].set(xlim=(0, 0.4), ylim=(-6.5, 6.5), xlabel="time (s)", ylabel="phase (rad)")
+    axes["lines"].set(xlim=(50, 150), ylim=(0, 1.05), xlabel="frequency (Hz)", ylabel="amplitude")
+    plot.legend(view.figure)
+
+    def modulated(t: Array, carrier: float, depth: float, beta: float, lead: float) -> Array:
+        slow = 2 * np.pi * 5 * t
+        return (1 + depth * np.cos(slow + np.radians(lead))) * np.cos(
+            2 * np.pi * carrier * t + beta * np.cos(slow)
+        )
+
+    def update(depth: float, beta: float, lead: float) -> str:
+        x = modulated(t, 100, depth, beta, lead)
+        z = np.asarray(analytic(x))
+        # Where a depth of 1 takes the arrow through zero, it has no angle.
+        visible = np.abs(z) > 0.01
+        angle = np.unwrap(np.angle(z * np.exp(-2j * np.pi * 100 * t))[visible])
+        heights = 2 * np.abs(np.fft.rfft(x))[f * len(t) // fs] / len(t)
+        wave.set_data(t, x)
+        envelope.set_data(t, np.abs(z))
+        phase.set_data(t[visible], angle - 2 * np.pi * np.round(angle.mean() / (2 * np.pi)))
+        lines.set_data(np.repeat(f, 3), np.outer(heights, [0, 1, np.nan]).ravel())
+        lower, carrier, upper = heights[np.abs(f - 100) <= 5]
+        return (
+            f"Amplitude {lower:.3f} at 95 Hz, {carrier:.3f} at the 100 Hz carrier, and {upper:.3f} at 105 Hz."
+        )
+
+    def sounds(**settings: float) -> tuple[dict[str, Array], float]:
+        clip = modulated(np.arange(16_000) / 8000, 400, **settings) * signal.windows.tukey(16_000, 0.05)
+        return {"on a 400 Hz carrier, for small loudspeakers": clip}, 8000
+
+    view.animate(update, [wave, envelope, phase, lines], sounds)
+    return view
+
+
+@LAB.explorer("envelope", uses=["mix_down"])
+def envelope_explorer(data: Data, mix_down: Callable[..., tuple[Array, Array]]) -> Explorer:
+    resonance = round(data._resonance_hz, -2)
+    view = Explorer(
+        "Slide the band along the spectrum. Where do the knocks appear, and how wide must the band be to show them?",
+        {
+            "carrier": Slider("carrier (Hz)", 500, 11_000, 1800, step=50),
+            "cutoff": Slider("cut-off (Hz)", 20, 500, 400, step=10),
+        },
+        {
+            "On the gears": {"carrier": max(500, round(TEETH * data._shaft_hz, -2)), "cutoff": 150},
+            "On the resonance": {"carrier": resonance},
+            "Too narrow": {"carrier": resonance, "cutoff": 20},
+        },
+        height=4.0,
+    )
+    x, step = data.x[: int(FS / 2)], 8
+    axes = view.figure.subplot_mosaic([["band", "band"], ["envelope", "lines"]])
+    plot.spectrum(axes["band"], data.x, FS, segment=512, color="0.4", linewidth=1.2)
+    (band,) = axes["band"].plot([], [], color=plot.ALTERNATIVE["color"])
+    (trace,) = axes["envelope"].plot([], [], color=plot.ESTIMATE["color"], linewidth=1.3)
+    (lines,) = axes["lines"].plot([], [], color=plot.ESTIMATE["color"], linewidth=1.3)
+    axes["band"].set(xlim=(0, FS / 2), ylim=(-45, 0), ylabel="spectrum\n(dB re 1 g)")
+    axes["envelope"].set(
+        xlim=(0.1, 0.25), xticks=[0.1, 0.15, 0.2, 0.25], ylim=(0, 1), xlabel="time (s)", ylabel="envelope (g)"
+    )
+    axes["lines"].set(xlim=(0, 300), ylim=(0, 0.27), xlabel="frequency (Hz)", ylabel="envelope\nspectrum (g)")
+    t, window = data.t[: len(x) : step], np.hanning(len(x) // step)
+    f = np.fft.rfftfreq(4 * len(t), step / FS)[:601]
+
+    def update(carrier: float, cutoff: float) -> str:
+        envelope = np.hypot(*mix_down(x, FS, carrier, cutoff))[::step]
+        swing = (envelope - np.average(envelope, weights=window)) * window
+        heights = 2 * np.abs(np.fft.rfft(swing, 4 * len(t))[: len(f)]) / window.sum()
+        band.set_data(carrier + cutoff * np.array([-1, -1, 1, 1]), [-45, -2, -2, -45])
+        trace.set_data(t, envelope)
+        lines.set_data(f, heights)
+        return (
+            f"Band {carrier - cutoff:.0f} to {carrier + cutoff:.0f} Hz. "
+            f"The tallest line of the envelope's spectrum is {heights.max():.3f} g high."
+        )
+
+    def sounds(carrier: float, cutoff: float) -> tuple[dict[str, Array], float]:
+        envelope = quadrature_demodulate(data.x, fs=FS, carrier=carrier, bandwidth=2 * cutoff)
+        return {
+            "the pump": data.x,
+            "this band alone": (envelope * np.exp(2j * np.pi * carrier * data.t)).real,
+        }, FS
+
+    view.animate(update, [band, trace, lines], sounds)
+    return view
