@@ -66,8 +66,12 @@ def check_chance_below(trial: Trial[Data]) -> None:
         "That divides by the variance. Φ counts standard deviations: take the square root first.": (
             lambda limit, mean, variance: chance_below(limit, mean, variance**2)
         ),
-        "That is the chance of lying above the limit.": lambda *given: 1 - chance_below(*given),
-        "That is a percentage. Return a probability, from 0 to 1.": lambda *given: 100 * chance_below(*given),
+        "That is the chance of lying above the limit.": lambda limit, mean, variance: (
+            1 - chance_below(limit, mean, variance)
+        ),
+        "That is a percentage. Return a probability, from 0 to 1.": lambda limit, mean, variance: (
+            100 * chance_below(limit, mean, variance)
+        ),
         "The spread is left out. Divide the distance by the standard deviation.": (
             lambda limit, mean, variance: chance_below(limit, mean, 1)
         ),
@@ -196,7 +200,7 @@ def check_blend(trial: Trial[Data]) -> None:
             lambda y, e, x, var_n: (None, e * e / (e + var_n))
         ),
         "That is the standard deviation. Return the variance, its square.": (
-            lambda *given: (None, np.sqrt(blend(*given)[1]))
+            lambda y, e, x, var_n: (None, np.sqrt(blend(y, e, x, var_n)[1]))
         ),
     }
     for low, high in ((5, 9), (0.1, 0.8), (20, 50)):
@@ -256,13 +260,23 @@ PREDICTOR_SLIPS: dict[str, Callable[..., tuple]] = {
         lambda x, z0, var_z0, var_w, var_n, a: kalman_predictor(x, z0, var_z0, var_n, var_w, a)
     ),
     "`y` stops one step early. The last reading gives one more prediction, so `y` has `len(x) + 1` entries.": (
-        lambda *given: (kalman_predictor(*given)[0][:-1], None, None)
+        lambda x, z0, var_z0, var_w, var_n, a: (
+            kalman_predictor(x, z0, var_z0, var_w, var_n, a)[0][:-1],
+            None,
+            None,
+        )
     ),
     "`y` lacks its first entry. `y[0]` is the guess `z0`, made before any reading.": (
-        lambda *given: (kalman_predictor(*given)[0][1:], None, None)
+        lambda x, z0, var_z0, var_w, var_n, a: (
+            kalman_predictor(x, z0, var_z0, var_w, var_n, a)[0][1:],
+            None,
+            None,
+        )
     ),
     "The results are out of order. Return `y, var_err, k`.": (
-        lambda *given: tuple(kalman_predictor(*given)[i] for i in (0, 2, 1))
+        lambda x, z0, var_z0, var_w, var_n, a: tuple(
+            kalman_predictor(x, z0, var_z0, var_w, var_n, a)[i] for i in (0, 2, 1)
+        )
     ),
 }
 
@@ -328,7 +342,9 @@ def check_steady_state(trial: Trial[Data]) -> None:
         "That is K, the gain of the blend. The predictor's gain is k = a·K.": (
             lambda var_w, var_n, a: (None, steady_state(var_w, var_n, a)[1] / a)
         ),
-        "The two results are swapped: `e` comes first.": lambda *given: steady_state(*given)[::-1],
+        "The two results are swapped: `e` comes first.": (
+            lambda var_w, var_n, a: steady_state(var_w, var_n, a)[::-1]
+        ),
     }
     for a_low, a_high, n_low, n_high in ((0.5, 0.8, 2, 4), (1, 1, 2, 4), (-0.9, -0.4, 0.1, 0.6)):
         var_w, var_n, a = trial.rng.uniform([0.2, n_low, a_low], [0.6, n_high, a_high]).round(2).tolist()
@@ -401,6 +417,7 @@ def _realisation(unit_noises: Array, var_w: float, var_n: float, a: float) -> tu
 
 
 def _variance_slider(label: str, low: float, high: float, value: float) -> Slider:
+    """The browser snaps a value to whole steps from `low`, so keep `value` whole decades above it."""
     return Slider(label, low, high, value, step=0.02, log=True)
 
 
@@ -451,8 +468,8 @@ def tuning_explorer(data: Data, my_kalman: Predictor) -> Explorer:
     view = Explorer(
         "Which settings give the smallest error? Which give an honest band, with the grain inside 95% of the time?",
         {
-            "var_w": _variance_slider("assumed var_w (µm²)", 0.001, 100, GRAIN_VAR_W),
-            "var_n": _variance_slider("assumed var_n (µm²)", 0.01, 1000, GRAIN_VAR_N),
+            "var_w": _variance_slider("assumed var_w (µm²)", 0.0025, 25, GRAIN_VAR_W),
+            "var_n": _variance_slider("assumed var_n (µm²)", 0.04, 400, GRAIN_VAR_N),
         },
         {
             "Trust the model": {"var_w": GRAIN_VAR_W / 100},
@@ -493,13 +510,13 @@ def supply_explorer(data: Data, my_kalman: Predictor) -> Explorer:
             "z0": Slider("first guess z0 (V)", 0, 8, 4, step=0.1),
             "var_z0": _variance_slider("its variance var_z0", 0.001, 1000, 10),
             "var_w": Slider("process noise var_w", 0, 1, 0.36, step=0.005),
-            "var_n": _variance_slider("reading noise var_n", 0.01, 100, PROBE_VARIANCE),
+            "var_n": _variance_slider("reading noise var_n", 0.0196, 196, PROBE_VARIANCE),
             "a": Slider("memory a", 0.5, 1, 0.8, step=0.01),
         },
         {
             "Wrong but humble": constant | {"z0": 8, "var_z0": 100},
             "Wrong and sure": constant | {"z0": 8, "var_z0": 0.01},
-            "Flattered probe": constant | {"var_n": 0.02},
+            "Flattered probe": constant | {"var_n": PROBE_VARIANCE / 100},
         },
     )
     left, right = view.figure.subplots(1, 2, sharey=True, width_ratios=[4, 1])

@@ -94,10 +94,10 @@ def check_smooth(trial: Trial[Data]) -> None:
             lambda x, gamma, y_start: smooth(x, gamma, y_start / (1 - gamma))
         ),
         f"{_WHOLE_NUMBERS}; `np.zeros(len(x))` holds floats.": (
-            lambda *given: _stored_in_integers(*given, fed_back=True)
+            lambda x, gamma, y_start: _stored_in_integers(x, gamma, y_start, fed_back=True)
         ),
-        f"{_WHOLE_NUMBERS}; use `np.zeros(len(x))`.": lambda *given: _stored_in_integers(
-            *given, fed_back=False
+        f"{_WHOLE_NUMBERS}; use `np.zeros(len(x))`.": (
+            lambda x, gamma, y_start: _stored_in_integers(x, gamma, y_start, fed_back=False)
         ),
     }
     for x in (trial.rng.uniform(0, 9, 4).round(1), trial.rng.randn(60), trial.rng.randint(1900, 2100, 8)):
@@ -274,8 +274,8 @@ def check_integer_smooth(trial: Trial[Data]) -> None:
         f"{floats}, rounded afterwards. Keep the state in an integer.": lambda *given: in_floats(
             *given
         ).round(),
-        f"{floats}, cut afterwards. Keep the state in an integer.": lambda *given: np.trunc(
-            in_floats(*given)
+        f"{floats}, cut afterwards. Keep the state in an integer.": (
+            lambda x, gain, bits: np.trunc(in_floats(x, gain, bits))
         ),
     }
     cases = (
@@ -313,7 +313,7 @@ def check_optimal_gamma(trial: Trial[Data]) -> None:
         "That takes e to be σ_W², but e also holds the doubt left from earlier steps.": (
             lambda var_w, var_n: var_w / (var_w + var_n)
         ),
-        "That is 1 − γ, the weight of the old output.": lambda *given: 1 - optimal_gamma(*given),
+        "That is 1 − γ, the weight of the old output.": lambda var_w, var_n: 1 - optimal_gamma(var_w, var_n),
         "`var_w` and `var_n` are already variances. Do not square them.": (
             lambda var_w, var_n: optimal_gamma(var_w**2, var_n**2)
         ),

@@ -66,7 +66,7 @@ right.plot(volts_axis, stats.norm.pdf(volts_axis, 0, 1.4), **plot.ESTIMATE)
 right.set(xlabel="noise (V)", ylabel="probability per volt", title="One bell for them all");
 
 # %% [markdown]
-# The realisations differ, but the bell is the same for all. At half its height it is $2.355\,\sigma$ wide, here 3.3 V. The area under a stretch of it is the probability of landing there: 68% within one $\sigma$ of the mean, and about 95% within two.
+# The realisations differ, but the bell is the same for all. At half its height it is $2.355\,\sigma$ wide. The area under a stretch of it is the probability of landing there: 68% within one $\sigma$ of the mean, and about 95% within two.
 #
 # The area to the left of a point is called $\Phi$. It takes the point's distance above the mean, counted in standard deviations:
 #
@@ -405,9 +405,10 @@ lab.check("supply")
 
 # %%
 if lab.passed("supply"):
-    print(f"Your supply:    {supply[0]:.2f} V ± {2 * supply[1]:.2f} V (2σ)")
+    volts, sd, p_safe = np.hstack(supply)
+    print(f"Your supply:    {volts:.2f} V ± {2 * sd:.2f} V (2σ)")
     print(f"Plain average:  {np.mean(lab.data.x):.2f} V")
-    print(f"Chance that it is below 3.3 V: {supply[2]:.2%}")
+    print(f"Chance that it is below 3.3 V: {p_safe:.2%}")
 
 # %% [markdown]
 # The filter and the plain average nearly agree, and that is no accident. For a constant and a vague first guess, the gains are 1, 1/2, 1/3, and so on: the Kalman filter *is* the running mean of section 3.

@@ -119,6 +119,7 @@ WRONG = {
             "negative",
         ),
         (lambda x, gain, bits: np.round(weighted(x, gain / 2**bits, 0)), "floating-point"),
+        (lambda x, gain, bits: np.array(weighted(x, gain / 2**bits, 0), dtype=int), "cut afterwards"),
     ],
     "optimal_gamma": [
         (lambda var_w, var_n: repeated(var_n, var_w), "swapped"),
