@@ -53,14 +53,22 @@ def _travel(acceleration: Array, speed: float = 0) -> Array:
     return np.column_stack([np.cumsum(DT * speeds - DT**2 / 2 * acceleration), speeds])
 
 
-def _typical_wander(t: Array, rng: Random) -> Array:
-    """Gusts strong enough to expose a filter that ignores them, and no freak in the tunnel."""
+def _instructive_noise(t: Array, rng: Random) -> tuple[Array, Array]:
+    """The gusts' effect and the GPS errors, drawn again until the run bears out the lab's prose.
+
+    A filter that ignores the gusts must go visibly wrong, and a well-tuned one must have no freak run.
+    """
     while True:
         gusts = SIGMA_A * rng.randn(STEPS)
         wander = _travel(gusts)
         off_a_line = wander[:, 0] - np.polyval(np.polyfit(t, wander[:, 0], 1), t)
-        if off_a_line.std() > 3.5 and abs(_travel(gusts[200:400])[-1, 0]) < 10:
-            return wander
+        if off_a_line.std() < 3.5 or abs(_travel(gusts[200:400])[-1, 0]) > 10:
+            continue
+        gps_error = rng.randn(STEPS, 1)
+        gps_error *= SIGMA_GPS / gps_error.std()
+        est = kalman.kalman_filter(wander[:, :1] + gps_error, u=0 * t, **car() | {"x0": np.zeros(2)})
+        if 0.8 < _rms((est.x - wander)[SETTLED, 0]) < 1.3:
+            return wander, gps_error
 
 
 def simulate(rng: Random) -> Data:
@@ -69,11 +77,11 @@ def simulate(rng: Random) -> Data:
     for earliest, seconds, push in ((3, 8, 1.0), (27, 5, -1.5), (42, 6, 0.8)):
         start = earliest + rng.uniform(0, 5)
         u[(t > start) & (t <= start + seconds)] = push * rng.uniform(0.8, 1.2)
-    wander = _typical_wander(t, rng)
+    wander, gps_error = _instructive_noise(t, rng)
     position, speed = X0 + np.sqrt(P0.diagonal()) * rng.uniform(-1.5, 1.5, 2)
     truth = _travel(u, speed) + wander + [position, 0]
     sigma_spare = np.exp(rng.uniform(*np.log((1.5, 3.5) if rng.rand() < 0.5 else (7, 25))))
-    z, z_spare = (truth[:, :1] + sigma * rng.randn(STEPS, 1) for sigma in (SIGMA_GPS, sigma_spare))
+    z, z_spare = truth[:, :1] + gps_error, truth[:, :1] + sigma_spare * rng.randn(STEPS, 1)
     return Data(DT, t, u[:, None], z, z_spare, truth, wander)
 
 
@@ -428,6 +436,11 @@ def check_joseph(trial: Trial[Data]) -> None:
     for size in ((2, 1, 1), (2, 2, 1), (3, 2, 1)):
         model, K = _any_model(trial.rng, *size), trial.rng.uniform(0.1, 0.9, size[:2]).round(2)
         trial.compare({"P": model["P0"], "K": K, "H": model["H"], "R": model["R"]}, "P", slips=slips)
+    one = np.eye(1)
+    advice = (
+        "The algebra is right, but rounding has swallowed R. Keep the brackets: do not multiply them out."
+    )
+    trial.compare({"P": 1e14 * one, "K": one, "H": one, "R": 1e-4 * one}, "P", otherwise=advice)
 
 
 def smooth(xs: Array, Ps: Array, u: Array, A: Array, B: Array, Q: Array) -> tuple[Array, Array]:

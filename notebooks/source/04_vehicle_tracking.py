@@ -20,6 +20,7 @@ STUDENT_ID = ""
 
 import matplotlib.pyplot as plt
 import numpy as np
+from scipy.linalg import block_diag
 
 import labkit
 from labkit import plot
@@ -151,11 +152,10 @@ lab.check("process_noise")
 
 # %%
 make_model, make_Q = lab.use("motion_model", "process_noise")
-A, B, H = make_model(dt)
-Q, R = make_Q(dt, 0.5), np.array([[5.0**2]])
+A, B, H = map(np.array, make_model(dt))
+Q, R = np.array(make_Q(dt, 0.5)), np.array([[5.0**2]])
 x0, P0 = np.array([0.0, 15.0]), np.diag([10.0**2, 3.0**2])
 
-# In a call, **model stands for A=A, B=B, and so on.
 model = {"A": A, "B": B, "H": H, "Q": Q, "R": R, "x0": x0, "P0": P0}
 
 # %% [markdown]
@@ -272,14 +272,19 @@ def show_run(z, xs, Ps):
     plot.legend(fig)
 
 
-run_filter = lab.use("track")
-xs, Ps = run_filter(z, u, **model)
+def run_filter(z, u, model):
+    xs, Ps = tracker(z, u, *model.values())
+    return np.array(xs), np.array(Ps)
+
+
+tracker = lab.use("track")
+xs, Ps = run_filter(z, u, model)
 show_run(z, xs, Ps)
 
 # %% [markdown]
 # From fixes that scatter by 5 m, the filter finds the position to about a metre. And it finds the speed, which subtraction missed by 70 m/s, to about a third of a metre per second.
 #
-# The band narrows for some seconds and then stops: the filter has reached its **steady state**. Let us look at the numbers. `labkit.kalman_filter` does what your `track` does, and also keeps the gains and the innovations.
+# The band narrows for some seconds and then stops: the filter has reached its **steady state**. Let us look at the numbers. `labkit.kalman_filter` does what your `track` does, and also keeps the gains and the innovations. In the call, `**model` stands for `A=A, B=B` and so on.
 
 # %%
 est = labkit.kalman_filter(z, u=u, **model)
@@ -356,7 +361,7 @@ show_innovations(stubborn)
 lab.explore("tuning")
 
 # %% [markdown]
-# ### Question 2: three mistuned filters
+# ### Question 2: mistuned filters
 #
 # Use the presets. (a) Compare *Q too small* with *Q too large*: what happens to the gain, and how does the speed error look in each? (b) What does *Both × 10* change, and what does it leave almost the same? Why? (c) Without the truth, how would you tell *Q too small* from *R too small*? Five to eight sentences (4 points).
 
@@ -419,7 +424,7 @@ print(f"gain = {gain},  σ = {np.sqrt((1 - gain) * P_lost)} m")
 #
 # ### Exercise 7: the Joseph form
 #
-# Return the new covariance for the gain you are given, whether or not it is the best one.
+# Return the new covariance for the gain you are given, whether or not it is the best one. Keep the brackets as they stand: multiplying them out brings the difference back.
 
 # %% nbgrader={"grade_id": "joseph", "solution": true}
 def joseph(P, K, H, R):
@@ -450,11 +455,11 @@ print(f"σ = {np.sqrt(P_found).item()} m")
 # %%
 z_tunnel = z.copy()
 z_tunnel[200:400] = np.nan
-xs_tunnel, Ps_tunnel = run_filter(z_tunnel, u, **model)
+xs_tunnel, Ps_tunnel = run_filter(z_tunnel, u, model)
 show_run(z_tunnel, xs_tunnel, Ps_tunnel)
 
 # %% [markdown]
-# Ever faster: the doubt in speed grows, and every second it adds to the doubt in position. At the exit $\sigma$ is 11 m. The filter knows how lost it is, so its gain leaps from 0.04 to 0.83, and a few fixes undo most of the damage. Nobody had to program that. (The band is a 95% promise, so about one car in twenty comes out beyond it.)
+# Ever faster: the doubt in speed grows, and every second it adds to the doubt in position. At the exit $\sigma$ is 11 m. The filter knows how lost it is, so its gain leaps from 0.04 to 0.83, and a few fixes remove most of the doubt. Nobody had to program that. (The band is a 95% promise, so about one car in twenty comes out beyond it.)
 #
 # ## 9. Hindsight
 #
@@ -546,14 +551,14 @@ if recorded:
 # Its rival has the GPS alone. For that filter all the driver does is a gust, so it needs a larger $\sigma_a$.
 
 # %%
-gps_only = model | {"B": 0 * B, "Q": make_Q(dt, 1.0), "R": np.array([[0.5**2]])}
+gps_only = model | {"B": 0 * B, "Q": np.array(make_Q(dt, 1.0)), "R": np.array([[0.5**2]])}
 gps_only |= {"x0": np.array([0.0, 8.0]), "P0": np.diag([25.0, 25.0])}
 
 with_accelerometer = {
     "A": np.block([[A, -B], [0, 0, 1]]),
     "B": np.vstack([B, [0]]),
     "H": np.array([[1.0, 0, 0]]),
-    "Q": np.block([[make_Q(dt, 0.3), np.zeros((2, 1))], [0, 0, 0.03**2]]),
+    "Q": block_diag(make_Q(dt, 0.3), 0.03**2),
     "R": np.array([[0.5**2]]),
     "x0": np.array([0.0, 8.0, 0.0]),
     "P0": np.diag([25.0, 25.0, 1.0]),
@@ -563,7 +568,7 @@ with_accelerometer = {
 # Your `predict`, `correct` and `track` need no change for three states. **Predict:** the driver slows down just after 30 s. Will the filter with the GPS alone come out of the outage ahead of the car or behind it?
 
 # %%
-run_filter = lab.use("track")
+tracker = lab.use("track")
 if recorded:
     outage = (drive.t >= 30) & (drive.t < 40)
     with_outage = np.where(outage[:, None], np.nan, fixes)
@@ -572,8 +577,8 @@ if recorded:
         ("GPS only", gps_only, plot.ALTERNATIVE),
         ("with accelerometer", with_accelerometer, plot.ESTIMATE),
     ]:
-        speed_error = run_filter(fixes, accel, **tuning)[0][:, 1] - drive.speed
-        states, covariances = run_filter(with_outage, accel, **tuning)
+        speed_error = run_filter(fixes, accel, tuning)[0][:, 1] - drive.speed
+        states, covariances = run_filter(with_outage, accel, tuning)
         drift = states[:, 0] - fixes[:, 0]
         print(f"{name}: speed error with every fix {np.mean(speed_error[50:]**2)**0.5:.2f} m/s "
               f"RMS after 5 s; drift in the outage {abs(drift[outage]).max():.1f} m")

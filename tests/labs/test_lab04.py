@@ -11,6 +11,7 @@ from labkit.labs.lab04_vehicle_tracking import LAB, car
 from labkit.signals.drive import local_drive
 
 inv = np.linalg.inv
+WHITE = 2 / np.sqrt(600)
 
 
 def held_input(dt):
@@ -63,6 +64,11 @@ def scatter(data):
     return np.std(data.z_spare[:, 0] - smoothed.x[:, 0])
 
 
+def stacked_joseph(P, K, H, R):
+    M = np.hstack([np.identity(len(K)) - K @ H, K])
+    return M @ linalg.block_diag(P, R) @ M.T
+
+
 def expanded_joseph(P, K, H, R):
     return P - K @ H @ P - P @ H.T @ K.T + K @ (H @ P @ H.T + R) @ K.T
 
@@ -74,7 +80,7 @@ RIGHT = {
     "correct": information_form,
     "track": loop,
     "sigma_spare": scatter,
-    "joseph": expanded_joseph,
+    "joseph": stacked_joseph,
     "smooth": backwards,
 }
 
@@ -116,6 +122,7 @@ WRONG = {
     ],
     "joseph": [
         (lambda P, K, H, R: P - K @ H @ P, "short form"),
+        (expanded_joseph, "Keep the brackets"),
         (lambda P, K, H, R: expanded_joseph(P, K, H, R) - K @ R @ K.T, "second term is missing"),
     ],
     "smooth": [
@@ -152,10 +159,14 @@ def test_gain_and_error_settle_at_the_riccati_values(runs):
     assert est.P_predicted[-1] == pytest.approx(riccati)
 
 
-def test_actual_error_matches_the_claim_and_does_not_fall_to_zero(runs):
-    errors = np.array([labkit.kalman_filter(run.z, u=run.u, **car()).x - run.truth for run in runs])
-    for part in (errors[:, 100:350], errors[:, 350:]):
-        assert rms(part.reshape(-1, 2)) == pytest.approx([1.0456, 0.3325], rel=0.1)
+def test_actual_error_matches_the_claim_and_does_not_fall_to_zero():
+    rng, errors = np.random.RandomState(0), []
+    for gusts in 0.5 * rng.randn(200, 600):
+        speed = 15 + 0.1 * np.cumsum(gusts)
+        truth = np.c_[np.cumsum(0.1 * speed - 0.005 * gusts), speed]
+        errors.append(labkit.kalman_filter(truth[:, 0] + 5 * rng.randn(600), u=0 * gusts, **car()).x - truth)
+    for half in np.split(np.array(errors)[:, 100:], 2, axis=1):
+        assert rms(half.reshape(-1, 2)) == pytest.approx([1.0456, 0.3325], rel=0.05)
 
 
 def test_every_car_drives_forwards_and_subtraction_misses_by_70(runs):
@@ -172,13 +183,13 @@ def test_coasting_cars_have_a_correlation_of_087():
 def test_mistuned_filters_look_as_described_for_every_student(runs):
     for run in runs:
         error, claim, nis, correlation = diagnostics(run)
-        assert abs(nis - 1) < 0.2 and abs(correlation) < 0.03
+        assert 0.75 < error < 1.35 and abs(nis - 1) < 0.1 and abs(correlation) < WHITE
         small_q = diagnostics(run, var_a=2.5e-5)
         assert small_q[0] > 2 * error and small_q[1] < claim and small_q[3] > 0.15
         large_q = diagnostics(run, var_a=62.5)
         assert large_q[0] > error and large_q[1] > 1.5 * claim
         small_r = diagnostics(run, var_gps=2.5)
-        assert small_r[2] == pytest.approx(10, rel=0.2) and abs(small_r[3]) < 0.04
+        assert small_r[2] == pytest.approx(10, rel=0.2) and abs(small_r[3]) < WHITE
         both = diagnostics(run, var_a=2.5, var_gps=250)
         assert both[:3] == pytest.approx([error, np.sqrt(10) * claim, nis / 10], rel=0.08)
 
