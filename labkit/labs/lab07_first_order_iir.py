@@ -267,13 +267,14 @@ def check_integer_smooth(trial: Trial[Data]) -> None:
         "The output is one sample late. Update the accumulator first, then shift.": (
             lambda x, gain, bits: np.r_[0, fixed_point_smoother(x, gain, bits)[:-1]]
         ),
-        "The accumulator is wide, but its update still shifts bits away, so a rising output stops one count short. "
-        "Add gain × (reading − last output) to it.": _leaking,
+        # A truncated float filter often gives the same counts as this slip, so the diagnosis names both.
+        "A rising output stops one count short. Either the state is a float that is cut afterwards, or its update "
+        "shifts bits away. Add gain × (reading − last output) to an integer accumulator.": _leaking,
         "`int(total / 2**bits)` rounds negative values up. `>>` always rounds down.": _towards_zero,
         f"{floats}. The processor has only integers.": in_floats,
-        f"{floats}, rounded afterwards. Keep the state in an integer.": lambda *given: in_floats(
-            *given
-        ).round(),
+        f"{floats}, rounded afterwards. Keep the state in an integer.": (
+            lambda x, gain, bits: np.round(in_floats(x, gain, bits))
+        ),
         f"{floats}, cut afterwards. Keep the state in an integer.": (
             lambda x, gain, bits: np.trunc(in_floats(x, gain, bits))
         ),
