@@ -351,10 +351,10 @@ def check_responses(trial: Trial[Data]) -> None:
         "`f` is in Hz, so s = j2πf. The 2π is missing.": lambda f, k1, k2: responses(f / (2 * np.pi), k1, k2),
         "s lacks its `1j`.": lambda f, k1, k2: responses(f / 1j, k1, k2),
         "The two are swapped. The gyro's weight, which is 0 at f = 0, comes first.": (
-            lambda *given: responses(*given)[::-1]
+            lambda f, k1, k2: responses(f, k1, k2)[::-1]
         ),
         "Those are magnitudes. Return the complex numbers: only they add up to 1.": (
-            lambda *given: tuple(np.abs(responses(*given)))
+            lambda f, k1, k2: np.abs(responses(f, k1, k2))
         ),
         "That is the response to the gyro's rate. Θ_g is the integrated angle, so there is one more s.": (
             lambda f, k1, k2: (responses(f, k1, k2)[0] / (2j * np.pi * f), None)
@@ -367,9 +367,9 @@ def check_responses(trial: Trial[Data]) -> None:
         ),
     }
     for count in (3, 30):
-        f = np.sort(10 ** trial.rng.uniform(-2, 0, count)).round(3)
+        hz = np.sort(10 ** trial.rng.uniform(-2, 0, count)).round(3)
         gains = {"k1": round(trial.rng.uniform(0.6, 2), 2), "k2": round(trial.rng.uniform(0.05, 0.3), 2)}
-        trial.compare({"f": f} | gains, ("W_gyro", "W_tilt"), slips=slips)
+        trial.compare({"f": hz, **gains}, ("W_gyro", "W_tilt"), slips=slips)
 
 
 def _decades(ax: Axes, axis: str, ticks: list[float]) -> None:
@@ -427,7 +427,7 @@ def fusion_explorer(data: Data, fuse: Callable[..., Any], responses: Callable[..
     view = Explorer(
         "What spoils the angle when the gains are too high, and what when they are too low? What does a push do?",
         {
-            "k1": Slider("angle gain k₁ (1/s)", 0.03, 20, 0.5, step=0.05, log=True),
+            "k1": Slider("angle gain k₁ (1/s)", 0.05, 20, 0.5, step=0.05, log=True),
             "k2": Slider("bias gain k₂ (1/s²)", 1e-4, 3, 0.07, step=0.05, log=True),
             "push": Choice("sideways push", ["none", "0.5 m/s² at 50–53 s"]),
         },

@@ -360,6 +360,17 @@ def fuse(rate, tilt, dt, k1, k2):
 lab.check("fuse")
 
 # %% [markdown]
+# How good is the angle? We take gains that suit typical sensors, and score the RMS (root mean square) error from 30 s on, when the start-up is over.
+
+# %%
+run_filter = lab.use("fuse")
+fused, _ = run_filter(rate, tilt, dt, 0.5, 0.07)
+for name, estimate in {"gyro": gyro_angle, "tilt": tilt, "fused": fused}.items():
+    print(f"{name:<6}{np.sqrt(np.mean((estimate - true_angle)[t >= 30] ** 2)):6.2f}° RMS")
+
+# %% [markdown]
+# The fused angle is roughly ten times better than the better sensor.
+#
 # ### Exercise 7: your gyro's bias
 #
 # Run `fuse` on your `rate` and `tilt`, with the steady gains for your own `densities` and $N_w = 4\times10^{-4}$. Set `final_bias` to the estimated bias at the last sample, in °/s.
@@ -374,18 +385,7 @@ final_bias = fuse(rate, tilt, dt, k1, k2)[1][-1]
 lab.check("final_bias")
 
 # %% [markdown]
-# How good is the angle? We score the RMS (root mean square) error from 30 s on, when the start-up is over. The Riccati equation promised $\sqrt{p_{11}} = \sqrt{k_1 N_\theta}$ without seeing any data.
-
-# %%
-if lab.passed("densities", "steady_gains", "fuse"):
-    my_gains = steady_gains(densities[0], 4e-4, densities[1])
-    fused = fuse(rate, tilt, dt, *my_gains)[0]
-    for name, estimate in {"gyro": gyro_angle, "tilt": tilt, "fused": fused}.items():
-        print(f"{name:<9}{np.sqrt(np.mean((estimate - true_angle)[t >= 30] ** 2)):6.2f}° RMS")
-    print(f"promised {np.sqrt(my_gains[0] * densities[1]):6.2f}° RMS")
-
-# %% [markdown]
-# The fused angle is roughly ten times better than the better sensor. It will not match the promise exactly, because the error changes slowly and 50 s is a small sample of it.
+# **Try:** score the angle with your own gains. The Riccati equation promises an error of $\sqrt{p_{11}} = \sqrt{k_1 N_\theta}$, without seeing any data. How close does it come? Expect no exact match: the error changes slowly, and 50 s is a small sample of it.
 #
 # ## 7. Two filters that add up to one
 #
@@ -446,7 +446,7 @@ lab.explore("fusion")
 # %% [markdown]
 # ### Question 2: why not just smooth the tilt?
 #
-# A colleague wants to save the gyro: "Your filter low-passes the tilt anyway, so I will keep only that." (a) What goes wrong, and why does it not go wrong in your filter? (b) Another keeps the gyro but sets $k_2 = 0$. Use the equation for $\dot{\hat\theta}$ to find the steady angle error for a constant bias $b$. (c) Which way would you change $k_1$ for a drone that is often pushed sideways, and at what cost? Five to seven sentences (3 points).
+# A colleague wants to do without the gyro: "Your filter low-passes the tilt anyway, so I will keep only that." (a) What goes wrong, and why does it not go wrong in your filter? (b) Another keeps the gyro but sets $k_2 = 0$. Use the equation for $\dot{\hat\theta}$ to find the steady angle error for a constant bias $b$. (c) Which way would you change $k_1$ for a drone that is often pushed sideways, and at what cost? Five to seven sentences (3 points).
 
 # %% [markdown] nbgrader={"grade_id": "why_not_smooth", "solution": true, "grade": true, "points": 3}
 # ### BEGIN SOLUTION
@@ -485,7 +485,6 @@ if imu:
 # We measure $N_r$ and $N_\theta$ at rest, as before, and guess $N_w = 10^{-5}$ for this steadier gyro. The filter never sees the optical angle.
 
 # %%
-run_filter = lab.use("fuse")
 if imu:
     still, moving = seconds < 35, seconds > 40
     N_rate, N_tilt = real_rate[still].var() * real_dt, real_tilt[still].var() * real_dt

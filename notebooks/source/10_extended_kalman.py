@@ -410,7 +410,8 @@ def monte_carlo(sigma_r, Q_extra=0):
         readings = np.array([h(state) for state in states]) + sd * noise
         x, P = run_ekf(readings, np.diag(sd**2), Q_extra)
         errors.append(states - x)
-        scores.append(np.einsum("ni,nij,nj->n", states - x, np.linalg.inv(P), states - x))
+        in_sigmas = np.linalg.solve(np.linalg.cholesky(P), errors[-1][..., None])
+        scores.append(np.sum(in_sigmas**2, axis=(1, 2)))  # the NEES at all steps at once
     return np.mean(scores, axis=0), np.sqrt(2 * np.mean(np.array(errors)[..., :2] ** 2))
 
 
@@ -428,7 +429,7 @@ ax.set(ylim=(0, None), xlabel="time (s)", ylabel="average NEES, 50 simulated run
 plot.legend(fig)
 
 # %% [markdown]
-# With the old radar the filter is honest. With the better one it is badly over-confident, and its estimate is *worse*. That could never happen to a linear filter with the right model.
+# With the old radar the filter is honest. With the better one it is badly over-confident, and its estimate is *worse*. On average, that cannot happen to a linear filter with the right model.
 #
 # The banana is to blame. A sharp range and a vague bearing put the vehicle on a thin arc, and the filter replaces the arc by its tangent. At a distance $d$ to the side, the two are about
 #

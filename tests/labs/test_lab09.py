@@ -155,7 +155,8 @@ def test_fusion_is_about_ten_times_better_and_keeps_its_promise_on_average():
             rms((each - data.true_angle)[late])
             for each in (flight(data)[0], tilt_of(data), np.cumsum(data.rate) * data.dt)
         )
-        assert 6 < tilt / fused < 18 and gyro > 10
+        typical = lab09.fuse(data.rate, tilt_of(data), data.dt, 0.5, 0.07)[0]
+        assert 6 < tilt / rms((typical - data.true_angle)[late]) < 18 and gyro > 10
         ratios.append(fused**2 / (gains(N_r, 4e-4, N_theta)[0] * N_theta))
     assert np.mean(ratios) == pytest.approx(1, abs=0.12)
 
