@@ -469,7 +469,7 @@ if flow:
         print(f"cut-off {cutoff_hz:4} Hz:   noise σ = {1000 * sigma:.1f} mm/s")
 
 # %% [markdown]
-# It levels off near 14 mm/s, so $R \approx 2\times10^{-4}$ (m/s)². Half of the cleaned record's variance comes from the instrument and not from the water. Take that as an upper limit, because any turbulence faster than the cut-off is counted as noise. **Try:** set `t_min` to 0 above. How many samples are replaced now, and what happens to the estimate?
+# It levels off near 14 mm/s, so $R \approx 2\times10^{-4}$ (m/s)². That is half of the cleaned record's variance. Take that as an upper limit, because any turbulence faster than the cut-off is counted as noise. **Try:** set `t_min` to 0 above. How many samples are replaced now, and what happens to the estimate?
 #
 # ### Your own recording
 #

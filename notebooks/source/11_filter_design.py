@@ -423,7 +423,7 @@ axes[0].set_ylabel("gain (dB)");
 # | Chebyshev II | $1 - 1/(1 + \varepsilon^2T_N^2(1/\omega_a))$ | the stop band | `signal.cheby2(N, stop_db, stop_hz, ...)` |
 # | elliptic | $1/(1 + \varepsilon^2R_N^2(\omega_a))$ | both | `signal.ellip(N, ripple_db, stop_db, pass_hz, ...)` |
 #
-# Chebyshev II is type I turned inside out, hence the $1/\omega_a$. The elliptic $R_N$ is a ratio of polynomials that ripples on both sides of the edge. In each call the decibels are positive numbers, and the dots stand for `fs=fs, output="sos"`. That returns second-order sections, two poles to a row, which `signal.sosfilt(sos, x)` runs.
+# Chebyshev II is Chebyshev I turned inside out, hence the $1/\omega_a$. The elliptic $R_N$ is a ratio of polynomials that ripples on both sides of the edge. In each call the decibels are positive numbers, and the dots stand for `fs=fs, output="sos"`. That returns second-order sections, two poles to a row, which `signal.sosfilt(sos, x)` runs.
 #
 # **Predict** the ranking, and then find each family's lowest order. Note them down for question 3.
 
