@@ -114,7 +114,7 @@ lab.explore("alias")
 # %% [markdown]
 # Once two tones have the same samples, nothing can part them. So a low-pass **anti-alias filter** must come first. Filtering and then down-sampling is called **decimation**.
 #
-# **Predict.** We want the low band at 750 Hz. Where will the drive's whine at 12,130 Hz land if we skip the filter?
+# **Predict.** We want the low band at a rate of 750 Hz. Where will the drive's whine at 12,130 Hz land if we skip the filter?
 
 # %%
 careless = x[::64]
@@ -263,7 +263,7 @@ right.set(xlabel="frequency / sample rate", ylabel="gain (dB)", ylim=(-90, 5))
 right.set_title("Passes to 0.21, stops from 0.29");
 
 # %% [markdown]
-# Every second tap is zero, except the middle one, so one branch is a mere delay and a halving. An output costs 25 multiplications, not 47.
+# Every second tap is zero, except the middle one, so one branch has a single tap left: ½. An output costs 25 multiplications, not 47.
 #
 # The two edges lie equally far from 0.25, and that suits us exactly. Whatever could fold onto the pass band, 0 to 0.21, comes from 0.29 and above, where the filter is about 60 dB down. **So we may halve the rate as long as the top of our band is at most 0.21 times the rate before the halving.** Each halving runs at half the rate of the one before, so a chain of any length costs less than twice its first link.
 
@@ -398,7 +398,7 @@ lab.check("my_cic")
 lab.explore("cic")
 
 # %% [markdown]
-# The integrator turns to confetti, and the output does not change by a single count. The rule asks for 17 bits. This signal gets by with 16, because it stays below full scale.
+# As the registers shorten, the integrator turns to confetti, and the output does not change by a single count. The rule asks for 17 bits. This signal gets by with 16, because it stays below full scale.
 #
 # ### Question 2: harmless overflow
 #

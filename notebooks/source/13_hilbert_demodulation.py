@@ -52,7 +52,7 @@ fig, (left, right) = plt.subplots(1, 2)
 left.plot(t[:1500], x[:1500], **plot.MEASURED)
 left.set(xlabel="time (s)", ylabel="acceleration (g)", title="Simulated pump")
 right.plot(*amplitudes(x, fs), linewidth=1.2)
-right.set(xlim=(0, 800), xlabel="frequency (Hz)", ylabel="amplitude (g)", title="Its spectrum")
+right.set(xlim=(0, 800), xlabel="frequency (Hz)", ylabel="amplitude (g)", title="Up to 800 Hz")
 labkit.listen({"the pump": x}, fs)
 
 # %% [markdown]
@@ -377,7 +377,7 @@ ax.set_title("Spectrum of the envelope of the whole signal");
 # %% [markdown]
 # The first tall line is the gears' once-a-turn swell, and the one further up is gears and vanes beating against each other. The knocks are lost among the small lines at their feet. An envelope belongs to whatever is loudest, so we must first pick out the band that we care about.
 #
-# A radio does both jobs at once, by **quadrature mixing**. Any signal near a carrier $f_c$ can be written as a cosine part and a sine part:
+# A radio picks out a band and demodulates it in one go, by **quadrature mixing**. Any signal near a carrier $f_c$ can be written as a cosine part and a sine part:
 #
 # $$A\cos(2\pi f_c t + \varphi) = I\cos 2\pi f_c t - Q\sin 2\pi f_c t, \qquad I = A\cos\varphi, \quad Q = A\sin\varphi.$$
 #
