@@ -57,7 +57,7 @@ def real_array(
         raise ValueError(f"{name} must not be empty; got shape {array.shape}")
     array = array.astype(float, copy=False)
     if np.ma.is_masked(value):
-        array = np.where(np.ma.getmaskarray(value), np.nan, array)
+        array = np.where(np.ma.asarray(value).mask, np.nan, array)
     bad = np.isinf(array) if allow_nan else ~np.isfinite(array)
     if bad.any():
         where = tuple(int(i) for i in np.argwhere(bad)[0])

@@ -24,16 +24,15 @@ def save_outputs(notebook: nbformat.NotebookNode, out: Path) -> None:
     for position, cell in enumerate(notebook.cells):
         for count, output in enumerate(cell.get("outputs", [])):
             data = output.get("data", {})
-            text = (
-                output.get("text")
-                or data.get("text/plain")
-                or f"{output.get('ename')}: {output.get('evalue')}"
-            )
+            text = output.get("text") or data.get("text/plain", "")
+            if output.output_type == "error":
+                text = f"{output.ename}: {output.evalue}"
             if "image/png" in data and not text.startswith("Explorer"):
                 path = out / f"cell{position:02}_{count}.png"
                 path.write_bytes(base64.b64decode(data["image/png"]))
                 text = path.name
-            print(f"[{position}] {text.rstrip()}")
+            if text:
+                print(f"[{position}] {text.rstrip()}")
 
 
 def save_presets(name: str, student_id: str, out: Path) -> None:

@@ -83,7 +83,7 @@ class Trial(Generic[Data]):
         if array is None:
             self.fail(f"`{name}` must be a number, or an array of numbers with rows of one length.", got=got)
         if array.size == 1 and all(length == 1 for length in shape):
-            array = array.reshape(shape)
+            array = array.reshape((1,) * len(shape))
         if array.ndim != len(shape) or any(
             n not in (None, m) for n, m in zip(shape, array.shape, strict=True)
         ):
@@ -129,7 +129,11 @@ class Trial(Generic[Data]):
             if _close(got, slipped, rtol, atol):
                 self.fail(diagnosis, **self._evidence(name, got, wanted))
         array = self.array(
-            got, name, wanted.shape, allow_complex=np.iscomplexobj(wanted), allow_nan=np.isnan(wanted).any()
+            got,
+            name,
+            wanted.shape,
+            allow_complex=np.iscomplexobj(wanted),
+            allow_nan=bool(np.isnan(wanted).any()),
         )
         evidence = self._evidence(name, array, wanted)
         if array.size > 6 and self._reference:

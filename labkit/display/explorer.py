@@ -21,6 +21,7 @@ from PIL import Image
 from labkit.display.audio import players_html
 from labkit.display.controls import Choice, Slider
 from labkit.display.messages import inline_html
+from labkit.display.stand_in import display_live
 
 Sounds = Callable[..., tuple[Mapping[str, ArrayLike], float]]
 
@@ -82,13 +83,18 @@ class Explorer(ipywidgets.VBox):
             self._setting_several = False
         self._redraw()
 
+    def show(self) -> None:
+        still = f"<img alt='' src='data:image/png;base64,{self._repr_mimebundle_()['image/png']}'>"
+        question = _paragraph(f"<b>{inline_html(self.question)}</b>")
+        display_live(self, question + still + _paragraph("Run this cell to bring the sliders back."))
+
     def play(self) -> None:
         if self._sounds:
             self.players.value = players_html(*self._sounds(**self.values))
 
     def _assemble(self) -> None:
         for widget in self.inputs.values():
-            widget.observe(lambda _: self._setting_several or self._redraw(), "value")
+            widget.observe(lambda _: None if self._setting_several else self._redraw(), "value")
         buttons = [
             _button(label, lambda values=values: self.set(**values))
             for label, values in {**self.presets, "Reset": {}}.items()

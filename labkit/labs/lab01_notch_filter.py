@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from matplotlib.artist import Artist
 from scipy import signal
 
 from labkit._arguments import Array
@@ -376,7 +377,7 @@ def notch_explorer(data: Data, my_notch: Notch) -> Explorer:
     axes["impulse"].set(xlim=(-2, 60), ylim=(-1.1, 1.1), xlabel="sample n", ylabel="impulse\nresponse")
     plot.pi_ticks(axes["gain"], 0)
     plot.pi_ticks(axes["phase"], 0)
-    moving = [gain, phase, impulse]
+    moving: list[Artist] = [gain, phase, impulse]
 
     def update(r: float, turn: float) -> str:
         b, a, h = my_notch(r, np.pi * turn, signal.unit_impulse(len(n)))

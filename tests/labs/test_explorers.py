@@ -1,5 +1,6 @@
 import base64
 import itertools
+import math
 import warnings
 
 import pytest
@@ -53,3 +54,16 @@ def test_corners_presets_reset_and_sound(lab):
             assert bytes(view.picture.value) == first, name
             view.play()
             assert ("<audio" in view.players.value) == ("Listen" in buttons)
+
+
+def test_defaults_and_presets_lie_on_their_sliders_steps(lab):
+    """A browser moves a slider to its nearest step, and would show another number than the prose."""
+    for name, view in explorers(lab):
+        for key, control in view.controls.items():
+            if not hasattr(control, "step"):
+                continue
+            scale = math.log10 if control.log else float
+            for value in [control.value, *(preset[key] for preset in view.presets.values() if key in preset)]:
+                steps = (scale(value) - scale(control.low)) / control.step
+                slack = 1e-3 if control.log else 1e-6 * control.step
+                assert abs(steps - round(steps)) * control.step <= slack, (name, key, value)

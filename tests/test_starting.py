@@ -1,0 +1,168 @@
+"""run.py, `labkit start`, `labkit doctor` and the ways to install."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tomllib
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+
+from labkit import labs
+from labkit.cli import main
+from labkit.course import editions
+from tests.support import ROOT, unavailable
+
+FIRST = "01_notch_filter.ipynb"
+
+
+def start(folder, *options):
+    assert main(["start", str(folder), "--no-launch", *options]) == 0
+
+
+def test_start_never_overwrites_work(tmp_path):
+    folder = tmp_path / "mes données"
+    start(folder)
+    assert sorted(path.stem for path in folder.glob("*.ipynb")) == labs.names()
+    (folder / FIRST).write_text("my work")
+    (folder / "00_start_here.ipynb").unlink()
+    start(folder)
+    start(folder, "--solved")
+    (folder / ".labkit-workspace.json").write_text("{broken")
+    start(folder)
+    assert (folder / FIRST).read_text() == "my work"
+    assert (folder / "00_start_here.ipynb").exists()
+    assert "NotImplementedError" not in (folder / "01_notch_filter_solved.ipynb").read_text(encoding="utf-8")
+
+
+def test_a_new_edition_replaces_only_untouched_notebooks(tmp_path, monkeypatch, capsys):
+    start(tmp_path / "work")
+    (tmp_path / "work" / FIRST).write_text("my work")
+    (tmp_path / "new").write_text("new edition")
+    monkeypatch.setattr(editions, "student_path", lambda name: tmp_path / "new")
+    start(tmp_path / "work")
+    assert (tmp_path / "work" / FIRST).read_text() == "my work"
+    assert (tmp_path / "work" / "00_start_here.ipynb").read_text() == "new edition"
+    assert f"Kept your {FIRST}" in capsys.readouterr().out
+
+
+def test_environment_yml_is_in_step_with_pyproject():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    *conda, pip, via_pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    renamed = {"matplotlib-base": "matplotlib", "pysoundfile": "soundfile"}
+    listed = {renamed.get(each.name, each.name): each.specifier for each in map(Requirement, conda)}
+    wanted = map(Requirement, [*project["dependencies"], "python" + project["requires-python"]])
+    assert listed == {each.name: each.specifier for each in wanted}
+    assert (pip, via_pip) == ("pip", {"pip": ["--editable ."]})
+    assert "nbgrader" not in str(project)
+
+
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_an_installed_copy_works_away_from_the_checkout(tmp_path, origin):
+    source, site = tmp_path / "source", tmp_path / "site"
+    for part in ("labkit", "notebooks", "data"):
+        shutil.copytree(ROOT / part, source / part, ignore=shutil.ignore_patterns("__pycache__"))
+    for part in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / part, source)
+    if origin == "wheel":
+        subprocess.run([sys.executable, "-m", "hatchling", "build"], cwd=source, check=True)
+        package = next((source / "dist").glob("*.whl"))
+    else:
+        if not shutil.which("git"):
+            unavailable("git is not installed")
+        for command in ("init -q", "add .", "-c user.name=t -c user.email=t@example.org commit -qm t"):
+            subprocess.run(["git", *command.split()], cwd=source, check=True)
+        package = "git+" + source.as_uri()
+    offline = ["--no-deps", "--no-index", "--no-build-isolation", "--quiet"]
+    subprocess.run([sys.executable, "-m", "pip", "install", *offline, "--target", site, package], check=True)
+    source.rename(tmp_path / "gone")
+    script = (
+        "from labkit import _paths, cli; print(_paths.DATA);"
+        "[cli.main(['start', '--no-launch', *more]) for more in ([], ['--solved'])]; cli.main(['doctor'])"
+    )
+    environment = os.environ | {"PYTHONPATH": str(site), "LABKIT_WORKSPACE": "my-labs"}
+    result = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True
+    )
+    assert result.stdout.startswith(str(site.resolve())) and "ok    recordings" in result.stdout, (
+        result.stderr
+    )
+    assert len(list((tmp_path / "my-labs").glob("*.ipynb"))) == 2 * len(labs.names())
+    assert (tmp_path / "my-labs" / FIRST).read_bytes() == (ROOT / "notebooks" / FIRST).read_bytes()
+
+
+# A project with no dependencies and its own build backend, so that run.py's pip needs no network.
+BACKEND = """
+import os, zipfile
+def build_editable(folder, *_, **__):
+    assert not os.path.exists("offline"), "no network"
+    with zipfile.ZipFile(os.path.join(folder, "toy-1-py3-none-any.whl"), "w") as wheel:
+        wheel.writestr("labkit.py", "import sys; print('labkit ran', sys.argv[1:])")
+        wheel.writestr("toy-1.dist-info/METADATA", "Metadata-Version: 2.1\\nName: toy\\nVersion: 1\\n")
+        wheel.writestr("toy-1.dist-info/WHEEL", "Wheel-Version: 1.0\\nRoot-Is-Purelib: true\\nTag: py3-none-any\\n")
+        wheel.writestr("toy-1.dist-info/RECORD", "")
+    return "toy-1-py3-none-any.whl"
+"""
+
+
+def test_run_py_recovers_from_a_failed_set_up_and_then_works_offline(tmp_path):
+    root = tmp_path / "cours é"
+    root.mkdir()
+    shutil.copy(ROOT / "run.py", root)
+    (root / "backend.py").write_text(BACKEND)
+    pyproject = '[build-system]\nrequires = []\nbuild-backend = "backend"\nbackend-path = ["."]\n'
+    (root / "pyproject.toml").write_text(pyproject)
+
+    def run(*arguments):
+        environment = os.environ | {"PIP_NO_INDEX": "1", "PYTHONUTF8": "1"}
+        command = [sys.executable, root / "run.py", *arguments]
+        return subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8")
+
+    (root / "offline").touch()
+    failed = run()
+    assert failed.returncode == 1 and "needs the internet" in failed.stderr and "again" in failed.stderr
+    (root / "offline").unlink()
+    assert "labkit ran ['start']" in run().stdout
+    (root / "offline").touch()
+    assert run("--solved").stdout == "labkit ran ['start', '--solved']\n"
+    assert run("test").returncode == 1
+    (root / "pyproject.toml").write_text(pyproject + "# updated\n")
+    assert "already installed.\nlabkit ran ['doctor']" in run("doctor").stdout
+    (root / "offline").unlink()
+    root = root.rename(tmp_path / "moved")
+    assert "labkit ran" in run().stdout
+    assert json.loads((root / ".venv" / "labkit-setup.json").read_text())["root"] == str(root.resolve())
+
+
+def test_doctor_passes_this_set_up(capsys):
+    assert main(["doctor"]) == 0
+    assert "FAULT" not in capsys.readouterr().out
+
+
+def test_doctor_finds_a_kernel_of_another_python(tmp_path, monkeypatch, capsys):
+    (tmp_path / "kernels/python3").mkdir(parents=True)
+    spec = {"argv": [str(tmp_path / "other/python")], "display_name": "Other", "language": "python"}
+    (tmp_path / "kernels/python3/kernel.json").write_text(json.dumps(spec))
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
+    assert main(["doctor"]) == 1
+    assert "FAULT kernel" in capsys.readouterr().out
+
+
+def test_doctor_finds_missing_widgets(monkeypatch, capsys):
+    monkeypatch.setattr("jupyter_core.paths.jupyter_path", lambda *_: [])
+    assert main(["doctor"]) == 1
+    assert "FAULT widgets: JupyterLab lacks" in capsys.readouterr().out
+    monkeypatch.setitem(sys.modules, "ipywidgets", None)
+    assert main(["doctor"]) == 1
+    assert "FAULT widgets" in capsys.readouterr().out
+
+
+def test_doctor_finds_a_missing_libsndfile(tmp_path, monkeypatch, capsys):
+    (tmp_path / "soundfile.py").write_text("raise OSError('sndfile library not found')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "soundfile", raising=False)
+    assert main(["doctor"]) == 1
+    assert "apt install libsndfile1" in capsys.readouterr().out
