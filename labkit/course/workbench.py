@@ -52,9 +52,11 @@ class Workbench:
     def __init__(self, lab: Lab[Any], student_id: str, namespace: dict[str, Any]) -> None:
         self._lab, self._namespace = lab, namespace
         self.student_id = student_id
-        self.data = lab.data_for(student_id)
-        # Checks keep their own copy, in case the student changes `data` in place.
-        self._original_data = copy.deepcopy(self.data)
+        self._original_data = lab.data_for(student_id)
+        # The student's copy is theirs to change, and lacks the truth that they are asked to find.
+        self.data = copy.deepcopy(self._original_data)
+        for hidden in [name for name in vars(self.data) if name.startswith("_")]:
+            vars(self.data)[hidden] = None
 
     def __repr__(self) -> str:
         return f"<lab {self._lab.name}>"
@@ -94,7 +96,7 @@ class Workbench:
         functions, note = self._functions(self._lab.explorers[name].uses)
         explorer = self._lab.build_explorer(name, self._original_data, *functions)
         explorer.footnote.value = inline_html(note)
-        display(explorer)
+        explorer.show()
 
     def recording(self, name: str) -> SimpleNamespace | None:
         """A real recording with its credit, or None and the way to get it. This never downloads."""
@@ -108,12 +110,21 @@ class Workbench:
         return recording
 
     def own_signal(
-        self, path: str = "", channel: int | str = 0, fs: float | None = None
+        self,
+        path: str = "",
+        channel: int | str = 0,
+        fs: float | None = None,
+        *,
+        fill_gaps: bool = False,
+        **options: Any,
     ) -> SimpleNamespace | None:
-        """One channel of the student's own file as `.x`, `.t` and `.fs`, or None and what to do next."""
+        """One channel of the student's own file as `.x`, `.t` and `.fs`, or None and what to do next.
+
+        Without a `path` it offers an upload. `options` are those of `labkit.read_signal`.
+        """
         from labkit.display.own_signal import choose_signal
 
-        return choose_signal(self._lab.name, path, channel, fs)
+        return choose_signal(path, channel, fs, fill_gaps, **options)
 
     def progress(self) -> None:
         """Show each exercise's state and the automatic score to expect."""
@@ -144,7 +155,9 @@ class Workbench:
         return exercise.judge(answer, self._original_data, seed)
 
     def _functions(self, names: Sequence[str]) -> tuple[list[Callable[..., Any]], str]:
-        functions, own, borrowed = [], [], []
+        functions = []
+        own: list[str] = []
+        borrowed: list[str] = []
         for name in names:
             reference = self._exercise(name).reference
             if reference is None:

@@ -1,7 +1,109 @@
-"""The student's own recording, from a path or an upload."""
+"""One channel of the student's own recording, from a path or an upload, ready to be filtered."""
 
+import itertools
+import warnings
+from pathlib import Path
 from types import SimpleNamespace
+from typing import Any
+
+import ipywidgets
+import numpy as np
+from IPython.display import display
+
+from labkit._arguments import Array, number
+from labkit.display.messages import Message, inline_html
+from labkit.display.stand_in import display_live
+from labkit.signals.files import Signal, read_signal
+from labkit.signals.files.signal import require_size
+
+FEWEST_SAMPLES = 16
+UPLOADS = Path("uploads")
+
+# The latest upload in this kernel, which a cell without a path reads when it is run again.
+_uploaded: list[Path] = []
 
 
-def choose_signal(lab: str, path: str, channel: int | str, fs: float | None) -> SimpleNamespace | None:
-    return None
+def choose_signal(
+    path: str | Path, channel: int | str, fs: float | None, fill_gaps: bool, **options: Any
+) -> SimpleNamespace | None:
+    if not path:
+        _offer_upload()
+        if not _uploaded:
+            return None
+        path = _uploaded[-1]
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            signal = read_signal(path, fs=fs, **options)
+        name, x, rate = _evenly_sampled(signal, channel, fs, fill_gaps)
+    except ValueError as error:
+        display(Message(str(error), "Your recording is not ready.", "bad"))
+        return None
+    rows = [("channels", ", ".join(f"{index}: {each}" for index, each in enumerate(signal.names[:30])))]
+    rows += [("note", note) for note in signal.notes]
+    rows += [("note", "Gaps were filled with straight lines, on an even time grid.")] * fill_gaps
+    summary = f"{name}: {len(x):,} samples at {rate:.6g} Hz, {len(x) / rate:.4g} s."
+    display(Message(summary, Path(path).name, "good", rows))
+    return SimpleNamespace(x=x, t=np.arange(len(x)) / rate, fs=rate)
+
+
+def _evenly_sampled(
+    signal: Signal, channel: int | str, fs: float | None, fill_gaps: bool
+) -> tuple[str, Array, float]:
+    if channel not in signal.names and channel not in range(len(signal.names)):
+        raise ValueError(
+            f"`channel` must be from 0 to {len(signal.names) - 1}, or one of {signal.names}; got {channel!r}."
+        )
+    index = signal.names.index(channel) if isinstance(channel, str) else int(channel)
+    x, t = np.ascontiguousarray(signal.values[:, index]), signal.t
+    if t is None:
+        raise ValueError(
+            " ".join(["The file states no sample rate. Give it in Hz, as in `fs=1000`.", *signal.notes])
+        )
+    known = np.isfinite(x) & np.isfinite(t)
+    if known.sum() < FEWEST_SAMPLES:
+        raise ValueError(f"It has {known.sum()} samples, and the lab needs {FEWEST_SAMPLES} or more.")
+    is_uneven = any("uneven" in note for note in signal.notes)
+    if known.all() and signal.fs and not is_uneven:
+        return signal.names[index], x, signal.fs
+    if not fill_gaps:
+        remedy = "Filters need even, complete samples: add `fill_gaps=True` to interpolate them."
+        raise ValueError(" ".join([*signal.notes, remedy]))
+    times, first = np.unique(t[known], return_index=True)
+    if len(times) < known.sum() / 2:
+        raise ValueError(
+            "Many samples share one time. Ignore the time column with `time=False`, and give `fs`."
+        )
+    rate = number("fs", fs or signal.fs or 1 / np.median(np.diff(times)), above=0)
+    require_size(count := round((times[-1] - times[0]) * rate) + 1)
+    return signal.names[index], np.interp(times[0] + np.arange(count) / rate, times, x[known][first]), rate
+
+
+def _offer_upload() -> None:
+    button = ipywidgets.FileUpload(description="Upload a file", layout={"width": "12em"})
+    status = ipywidgets.HTML(
+        inline_html('or drag it into the file list on the left, and type its name into `path=""`.')
+    )
+
+    def receive(_: Any) -> None:
+        for upload in button.value:
+            try:
+                _uploaded.append(store_upload(upload["name"], bytes(upload["content"])))
+                status.value = inline_html(f"Saved as `{_uploaded[-1].as_posix()}`. Now run this cell again.")
+            except OSError as error:
+                status.value = inline_html(f"The file could not be saved: {error}")
+
+    button.observe(receive, "value")
+    display_live(ipywidgets.HBox([button, status]), "Run this cell to get the upload button.")
+
+
+def store_upload(name: str, content: bytes) -> Path:
+    """Save an upload beside the notebook, never over another file."""
+    UPLOADS.mkdir(exist_ok=True)
+    plain = Path(Path(name.replace("\\", "/")).name or "upload")
+    for count in itertools.count(1):
+        path = UPLOADS / (plain if count == 1 else plain.with_stem(f"{plain.stem}-{count}"))
+        if not path.exists():
+            path.write_bytes(content)
+        if path.is_file() and path.read_bytes() == content:
+            break
+    return path
