@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import secrets
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -43,7 +44,7 @@ def populate(folder: Path, solved: bool = False) -> Iterator[str]:
 
 def write_atomically(path: Path, content: bytes) -> None:
     """After an interruption the file holds the old content or the new, never a part."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    partial = path.with_name(f".{path.name}.{secrets.token_hex(4)}.partial")
     try:
         partial.write_bytes(content)
         partial.replace(path)

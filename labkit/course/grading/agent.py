@@ -1,0 +1,116 @@
+"""The grader's side inside a student's kernel. It fetches answers and never judges them.
+
+Requests come as a pickle from the grader, whom the kernel trusts. Replies go back as JSON, because the
+grader does not trust the kernel.
+"""
+
+import copy
+import json
+import pickle
+from contextlib import redirect_stderr, redirect_stdout, suppress
+from io import StringIO
+from pathlib import Path
+from typing import Any
+
+from IPython import get_ipython
+
+import labkit
+from labkit import labs
+from labkit.checking import Verdict
+from labkit.checking.answer import MISSING, LocalAnswer
+from labkit.checking.verdict import Rejected
+from labkit.course import workbench
+
+# A pasted cell or a later experiment may overwrite a right answer, so earlier versions count too.
+VERSIONS_KEPT = 6
+
+
+class Agent:
+    def __init__(self, lab: str, mailbox: str) -> None:
+        self.lab, self.mailbox = labs.load(lab), Path(mailbox)
+        self.namespace = get_ipython().user_ns
+        self.versions: dict[str, list[Any]] = {name: [] for name in self.lab.exercises}
+        self.student_id: str | None = None
+        self.hanging: set[str] = set()
+        get_ipython().events.register("post_run_cell", self._remember)
+        self._quieten_labkit()
+
+    def _quieten_labkit(self) -> None:
+        agent = self
+
+        class QuietWorkbench(workbench.Workbench):
+            def __init__(self, lab: Any, student_id: str, namespace: dict[str, Any]) -> None:
+                if lab is agent.lab:
+                    # One submission has one ID, whatever a second set-up cell says.
+                    student_id = agent.student_id = agent.student_id or student_id
+                super().__init__(lab, student_id, namespace)
+
+            def _judge(self, name: str, seed: str = "") -> Verdict:
+                if name in agent.hanging:
+                    return Verdict("wrong")
+                agent.hanging.add(name)
+                verdict = super()._judge(name, seed)
+                agent.hanging.discard(name)
+                return verdict
+
+        for method in ("check", "explore", "progress", "recording", "own_signal"):
+            setattr(QuietWorkbench, method, _nothing)
+        vars(workbench)["Workbench"] = QuietWorkbench
+        vars(labkit).update(fetch=_nothing, listen=_nothing)
+
+    def _remember(self, outcome: Any) -> None:
+        source = getattr(outcome.info, "raw_cell", None) or ""
+        if __name__ + '"' in source:
+            return
+        for name, versions in self.versions.items():
+            if (value := self.namespace.get(name, MISSING)) is MISSING or value is ...:
+                continue
+            if self.lab.exercises[name].reference:
+                if not any(value is version for version in versions):
+                    versions.append(value)
+            elif name in source or not versions:
+                with suppress(Exception):
+                    if not versions or pickle.dumps(value) != pickle.dumps(versions[-1]):
+                        versions.append(copy.deepcopy(value))
+            # The first is the likeliest to be the answer, and the last few its repairs.
+            del versions[1 : 1 - VERSIONS_KEPT]
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "student_id": self.student_id,
+            "versions": {name: len(v) for name, v in self.versions.items()},
+        }
+
+    def value(self, name: str, version: int) -> Any:
+        return self._answer(name, version).encoded_value()
+
+    def call(self, name: str, version: int, arguments: dict[str, Any]) -> Any:
+        with redirect_stdout(StringIO()), redirect_stderr(StringIO()):
+            return self._answer(name, version).encoded_call(arguments)
+
+    def _answer(self, name: str, version: int) -> LocalAnswer:
+        exercise, target = self.lab.exercises[name], self.versions[name][version]
+        if exercise.reference:
+            self.namespace[name] = target  # Later answers call this one by name.
+        return LocalAnswer(name, target, exercise.allows)
+
+
+def _nothing(*_: Any, **__: Any) -> None:
+    return None
+
+
+_agent: Agent
+
+
+def install(lab: str, mailbox: str) -> None:
+    global _agent
+    _agent = Agent(lab, mailbox)
+
+
+def serve() -> None:
+    method, arguments = pickle.loads((_agent.mailbox / "request").read_bytes())
+    try:
+        reply = {"result": getattr(_agent, method)(*arguments)}
+    except Rejected as rejection:
+        reply = {"diagnosis": rejection.verdict.diagnosis, "is_blank": rejection.verdict.outcome == "blank"}
+    (_agent.mailbox / "reply").write_text(json.dumps(reply), encoding="utf-8")

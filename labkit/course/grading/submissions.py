@@ -1,0 +1,189 @@
+"""Finding the submitted files in a folder or zip. They are only ever read, and nothing is extracted."""
+
+import io
+import os
+import re
+import unicodedata
+import zipfile
+import zlib
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from labkit.course.grading.names import Owner, owners
+from labkit.course.grading.results import Status, Trouble
+from labkit.course.grading.submitted import guess_lab, typed_id
+
+LARGEST_FILE_MB = 100
+_CLUTTER = re.compile(r"(^|/)(\.[^./][^/]*|__MACOSX|__pycache__|Thumbs\.db|desktop\.ini)(/|$)|^index\.html$")
+_ZIP_ERRORS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    RuntimeError,
+    NotImplementedError,
+    OSError,
+    ValueError,
+)
+
+Reader = Callable[[], bytes]
+
+
+@dataclass(frozen=True)
+class Submission:
+    """`read` raises `Trouble` if the file cannot be had. `lab` is a first guess, and may be empty."""
+
+    student: str
+    path: str
+    lab: str
+    read: Reader
+
+
+def find_submissions(source: Path, *, leave_out: Path) -> list[Submission]:
+    if source.is_dir():
+        files = _in_folder(source, leave_out.resolve())
+    elif not source.exists():
+        raise ValueError(f"SUBMISSIONS must be a folder or a zip file; {source} does not exist")
+    elif zipfile.is_zipfile(source):
+        files = _in_zip(lambda: source)
+    elif _is_notebook(source.name):
+        files = iter([(source.name, partial(_read_file, source, source.resolve().parent))])
+    else:
+        raise ValueError(f"SUBMISSIONS must be a folder or a zip file; {source} is neither, or is cut short")
+    found = sorted(_opening_zips(files), key=lambda file: file[0])
+    if not found:
+        raise ValueError(f"There are no submissions in {source}")
+
+    entries: list[tuple[Owner, str, str, Reader]] = []
+    other_files: dict[Owner, list[str]] = defaultdict(list)
+    for owner, (path, read) in zip(owners([path for path, _ in found]), found, strict=True):
+        if _is_notebook(path) or path.lower().endswith(".zip") or _leaves_folder(path):
+            content = _read_or_nothing(read)
+            named = owner if owner.name else Owner(typed_id(content) or path)
+            entries.append((named, path, guess_lab(content, path), read))
+        else:
+            other_files[owner if owner.name else Owner(path)].append(path)
+    for owner in other_files.keys() - {owner for owner, *_ in entries}:
+        cause = f"No .ipynb file was handed in, only {', '.join(other_files[owner][:5])}."
+        path = other_files[owner][0]
+        entries.append((owner, path, guess_lab(b"", path), _failing(Status.NO_NOTEBOOK, cause)))
+
+    namesakes = _namesakes([(owner, lab) for owner, _, lab, _ in entries])
+    return [
+        Submission(owner.name + f" ({owner.number})" * (owner in namesakes), path, lab, read)
+        for owner, path, lab, read in entries
+    ]
+
+
+def _namesakes(owners_and_labs: list[tuple[Owner, str]]) -> set[Owner]:
+    """Owners who share a name with someone else, and have a number to tell them apart."""
+    numbers: dict[tuple[str, str], set[str]] = defaultdict(set)
+    for owner, lab in owners_and_labs:
+        numbers[owner.name, "" if owner.number_is_lasting else lab].add(owner.number)
+    shared = {name for (name, _), seen in numbers.items() if len(seen) > 1}
+    return {owner for owner, _ in owners_and_labs if owner.name in shared and owner.number}
+
+
+def _is_notebook(path: str) -> bool:
+    return bool(re.search(r"\.ipynb(\.txt|\.json)?$", path, re.I))
+
+
+def _leaves_folder(path: str) -> bool:
+    return ".." in path.split("/") or bool(re.search(r"^/|//|(^|/)[A-Za-z]:", path))
+
+
+def _read_or_nothing(read: Reader) -> bytes:
+    try:
+        return read()
+    except Trouble:
+        return b""  # Reported when its turn comes to be graded.
+
+
+def _failing(status: Status, cause: str) -> Reader:
+    def read() -> bytes:
+        raise Trouble(status, cause)
+
+    return read
+
+
+def _require_size(size: int) -> None:
+    if size > LARGEST_FILE_MB * 1e6:
+        cause = f"The file holds {size / 1e6:.0f} MB; the limit is {LARGEST_FILE_MB} MB. Clearing its outputs may help."
+        raise Trouble(Status.OVERSIZED, cause)
+
+
+def _in_folder(root: Path, leave_out: Path) -> Iterator[tuple[str, Reader]]:
+    for parent, folders, files in os.walk(root):
+        folders[:] = [name for name in folders if Path(parent, name).resolve() != leave_out]
+        if Path(parent) != root and not folders and not files:
+            yield _tidy(Path(parent).relative_to(root).as_posix() + "/(an empty folder)"), bytes
+        for name in files + [name for name in folders if Path(parent, name).is_symlink()]:
+            path = Path(parent, name)
+            yield _tidy(path.relative_to(root).as_posix()), partial(_read_file, path, root.resolve())
+
+
+def _read_file(path: Path, root: Path) -> bytes:
+    try:
+        if not path.resolve().is_relative_to(root):
+            raise Trouble(Status.UNSAFE_PATH, "The file is a link to somewhere outside the submissions.")
+        if not path.is_file():
+            raise Trouble(Status.CORRUPT, "This is not an ordinary file.")
+        _require_size(path.stat().st_size)
+        return path.read_bytes()
+    except (OSError, RuntimeError) as error:
+        raise Trouble(Status.CORRUPT, f"The file cannot be read: {error}.") from error
+
+
+def _in_zip(archive: Callable[[], Path | io.BytesIO]) -> Iterator[tuple[str, Reader]]:
+    def read(member: zipfile.ZipInfo) -> bytes:
+        _require_size(member.file_size)
+        try:
+            with zipfile.ZipFile(archive()) as reopened, reopened.open(member) as stream:
+                return stream.read(member.file_size + 1)
+        except _ZIP_ERRORS as error:
+            raise Trouble(Status.CORRUPT, f"The file cannot be unzipped: {error}.") from error
+
+    with zipfile.ZipFile(archive()) as opened:
+        members = [member for member in opened.infolist() if not member.is_dir()]
+    for member in members:
+        name = _member_name(member)
+        unsafe = _failing(Status.UNSAFE_PATH, f"The path {name} leads out of its zip, so it was not read.")
+        yield name, unsafe if _leaves_folder(name) else partial(read, member)
+
+
+def _member_name(member: zipfile.ZipInfo) -> str:
+    name = member.filename.replace("\\", "/")
+    try:
+        # macOS and Linux write UTF-8 names without the flag that says so.
+        return _tidy(name.encode("cp437").decode("utf-8"))
+    except UnicodeError:
+        return _tidy(name)
+
+
+def _tidy(path: str) -> str:
+    return unicodedata.normalize("NFC", path.encode(errors="replace").decode())
+
+
+def _opening_zips(files: Iterator[tuple[str, Reader]]) -> Iterator[tuple[str, Reader]]:
+    """Leave out clutter, and look one level into the zips that students hand in."""
+    for path, read in files:
+        if _CLUTTER.search(path) and not _leaves_folder(path):
+            continue
+        if not path.lower().endswith(".zip"):
+            yield path, read
+            continue
+        try:
+            members = list(_in_zip(partial(_in_memory, read)))
+        except Trouble as trouble:
+            yield path, _failing(trouble.status, trouble.cause)
+        except _ZIP_ERRORS as error:
+            yield path, _failing(Status.CORRUPT, f"The zip cannot be opened: {error}.")
+        else:
+            kept = [(f"{path}/{name}", inner) for name, inner in members if not _CLUTTER.search(name)]
+            yield from kept or [(path, _failing(Status.NO_NOTEBOOK, "The zip is empty."))]
+
+
+def _in_memory(read: Reader) -> io.BytesIO:
+    return io.BytesIO(read())

@@ -1,0 +1,62 @@
+"""Making submissions, and reading what `labkit grade` wrote."""
+
+import copy
+import csv
+
+import nbformat
+from nbformat.v4 import new_code_cell
+
+from labkit.cli import main
+from labkit.course import editions
+from tests.support import edited
+
+
+def notebook(edition="solved", student_id="s1", lab="01"):
+    return edited(editions.build(lab, edition), 'STUDENT_ID = ""', f'STUDENT_ID = "{student_id}"')
+
+
+def position(book, cell_id):
+    return next(index for index, cell in enumerate(book.cells) if cell.id == cell_id)
+
+
+def answered(book, **sources):
+    for cell_id, source in sources.items():
+        book.cells[position(book, cell_id)].source = source
+    return book
+
+
+def with_cells(book, *sources, after="cell-1"):
+    at = position(book, after) + 1
+    book.cells[at:at] = [new_code_cell(source) for source in sources]
+    return book
+
+
+def stripped(book):
+    book = copy.deepcopy(book)
+    book.metadata, book.nbformat_minor = {}, 4
+    for cell in book.cells:
+        cell.metadata = {}
+        del cell["id"]
+    return book
+
+
+def as_bytes(book):
+    # Not nbformat.writes, which would repair duplicate IDs.
+    return book if isinstance(book, bytes) else nbformat.v4.writes(book).encode()
+
+
+def hand_in(folder, files):
+    for name, book in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(as_bytes(book))
+    return folder
+
+
+def grade(source, out, *options):
+    assert main(["grade", str(source), "--out", str(out), *options]) == 0
+    return rows(out)
+
+
+def rows(out):
+    with (out / "grades.csv").open(encoding="utf-8-sig", newline="") as table:
+        return {(row["student"], row["lab"][:2]): row for row in csv.DictReader(table)}

@@ -1,0 +1,69 @@
+import csv
+import os
+import shutil
+import subprocess
+
+import nbformat
+import pytest
+
+from labkit.cli import main
+from labkit.course import editions
+from tests.grading.classroom import grade, hand_in
+from tests.support import edited, unavailable
+
+
+def test_release_holds_the_chosen_labs_and_overwrites_nothing(tmp_path, capsys):
+    (tmp_path / "00_start_here.ipynb").write_text("my edit")
+    assert main(["release", str(tmp_path), "--labs", "0", "01"]) == 0
+    assert sorted(path.name for path in tmp_path.iterdir()) == [
+        "00_start_here.ipynb",
+        "01_notch_filter.ipynb",
+        "README.txt",
+    ]
+    assert (tmp_path / "00_start_here.ipynb").read_text() == "my edit"
+    assert (tmp_path / "01_notch_filter.ipynb").read_bytes() == editions.student_path(
+        "01_notch_filter"
+    ).read_bytes()
+    assert main(["release", str(tmp_path), "--labs", "77"]) == 1
+    (tmp_path / "01_notch_filter_solved.ipynb").touch()
+    assert main(["release", str(tmp_path)]) == 1
+    assert "holds solutions" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("lab", "full_marks"), [("01_notch_filter", 17)])
+def test_stock_nbgrader_generates_and_autogrades(tmp_path, lab, full_marks):
+    program = shutil.which(os.environ.get("LABKIT_NBGRADER", "nbgrader"))
+    if not program:
+        unavailable("nbgrader is not installed; LABKIT_NBGRADER may name it in another environment")
+
+    def nbgrader(*arguments):
+        path = os.path.dirname(program) + os.pathsep + os.environ["PATH"]  # noqa: PTH120
+        result = subprocess.run(
+            [program, *arguments], cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True
+        )
+        assert result.returncode == 0, result.stderr.decode()[-3000:]
+
+    assert main(["release", str(tmp_path), "--nbgrader"]) == 0
+    nbgrader("generate_assignment", "*")
+    for path in (tmp_path / "release").glob("*/*.ipynb"):
+        text = path.read_text(encoding="utf-8")
+        assert "SOLUTION" not in text and "MARK SCHEME" not in text and "seed=" not in text
+    blank, solved = (nbformat.read(tmp_path / "release" / lab / f"{lab}.ipynb", 4) for _ in range(2))
+    for cell, answer in zip(solved.cells, editions.build(lab, "solved").cells, strict=True):
+        cell.source = answer.source
+    solved = edited(solved, 'STUDENT_ID = ""', 'STUDENT_ID = "s9"')
+    hand_in(tmp_path / "submitted", {f"blank/{lab}/{lab}.ipynb": blank, f"solved/{lab}/{lab}.ipynb": solved})
+    nbgrader("autograde", lab)
+    nbgrader("export")
+    with (tmp_path / "grades.csv").open() as table:
+        scores = {
+            row["student_id"]: float(row["score"])
+            for row in csv.DictReader(table)
+            if row["assignment"] == lab
+        }
+    assert scores == {"blank": 0, "solved": full_marks}
+    ours = grade(tmp_path / "submitted", tmp_path / "ours")
+    assert (ours["blank", lab[:2]]["total_score"], ours["solved", lab[:2]]["auto_score"]) == (
+        "0",
+        str(full_marks),
+    )
