@@ -1,0 +1,219 @@
+"""Lab 02: answers for test_checks.py, and the figures that its prose states."""
+
+import io
+import itertools
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import soundfile
+from scipy import signal
+
+from labkit import labs
+from labkit.course import editions
+from labkit.labs.lab02_whistle_removal import split_error
+from labkit.signals import concert
+from tests.support import judge
+
+LAB = labs.load("02")
+
+
+def peaks(data):
+    f, power = signal.welch(data.whistle, data.fs, nperseg=1024)
+    tops = signal.argrelmax(power)[0]
+    return f[tops[np.argsort(power[tops])[-3:]]]
+
+
+def from_roots(freqs_hz, r, fs):
+    zeros = np.exp(2j * np.pi * np.asarray(freqs_hz) / fs)
+    zeros = np.r_[zeros, zeros.conj()]
+    return signal.zpk2sos(zeros, r * zeros, np.prod((1 - r * zeros) / (1 - zeros)).real).tolist()
+
+
+def rows(freqs_hz, r, fs, turn=2 * np.pi):
+    return np.array([[1, -2 * c, 1, 1, -2 * r * c, r * r] for c in np.cos(turn * freqs_hz / fs)])
+
+
+def by_column(sos, x):
+    return np.column_stack([signal.sosfilt(sos, channel) for channel in x.T])
+
+
+def both_ways(sos, x):
+    return signal.sosfiltfilt(sos, x, axis=0)
+
+
+def sdr(music, y):
+    return 20 * np.log10(np.linalg.norm(music) / np.linalg.norm(music - y))
+
+
+def notched(data, r=0.985, passes=2, run=both_ways, x=None):
+    return run(np.tile(from_roots(peaks(data), r, data.fs), (passes, 1)), data.x if x is None else x)
+
+
+def scaled_by(y, peak):
+    gain = min(1, 0.99 / peak) if peak else 1
+    return y * gain, gain
+
+
+RIGHT = {
+    "partials_hz": peaks,
+    "notch_cascade": from_roots,
+    "filter_channels": by_column,
+    "sdr": sdr,
+    "zero_phase": both_ways,
+    "cleaned": notched,
+    "fit_full_scale": lambda y: scaled_by(y, max(y.max(), -y.min())),
+}
+
+WRONG = {
+    "partials_hz": [
+        (lambda data: peaks(data) * 1024 / data.fs, "positions"),
+        (lambda data: peaks(data)[1:], "too few"),
+        (lambda data: [31.25, *peaks(data)], "too many"),
+        (lambda data: peaks(data).min() * np.arange(1, 4), "whole multiple"),
+    ],
+    "notch_cascade": [
+        (rows, "Scale each"),
+        (lambda f, r, fs: rows(f, r, fs)[:, :3], "six numbers"),
+        (lambda f, r, fs: from_roots(f[-1:], r, fs), "one row for each"),
+        (lambda f, r, fs: from_roots(f / 2, r, fs), "half their"),
+    ],
+    "filter_channels": [
+        (lambda sos, x: signal.sosfilt(sos, x), "across the channels"),
+        (lambda sos, x: signal.sosfilt(sos, (x[:, 0] + x[:, 1]) / 2), "mixed"),
+        (lambda sos, x: [signal.sosfilt(sos, channel) for channel in x.T], "transposed"),
+    ],
+    "sdr": [
+        (lambda m, y: 20 * np.log10(np.sum(m**2) / np.sum((y - m) ** 2)), "twice too large"),
+        (lambda m, y: 10 * np.log(np.sum(m**2) / np.sum((y - m) ** 2)), "natural"),
+        (lambda m, y: 10 * np.log10(sum(m**2) / sum((y - m) ** 2)), "one number"),
+    ],
+    "zero_phase": [
+        (lambda sos, x: by_column(sos, by_column(sos, x)[::-1]), "plays backwards"),
+        (lambda sos, x: by_column(sos, by_column(sos, x)), "Both passes"),
+        (lambda sos, x: np.flip(by_column(sos, by_column(sos, x)[::-1])), "changed places"),
+    ],
+    "cleaned": [
+        (lambda data: 0 * data.x, "silence"),
+        (lambda data: data.x, "whistle is left"),
+        (lambda data: both_ways(signal.butter(12, 1900, fs=data.fs, output="sos"), data.x), "harmed"),
+        (lambda data: notched(data, 0.997, 1), "whistle is left"),
+        (lambda data: notched(data, 0.9, 1, by_column), "harmed"),
+        (lambda data: 2 * notched(data), "level"),
+        (lambda data: data.rehearsal, "rehearsal"),
+    ],
+    "fit_full_scale": [
+        (lambda y: (np.clip(y, -0.99, 0.99), 1), "clipping"),
+        (lambda y: scaled_by(y, y.max()), "negative sample"),
+        (lambda y: (y * 0.99 / abs(y).max(), 0.99 / abs(y).max()), "turned up"),
+    ],
+}
+
+
+def cell_with(words):
+    (source,) = [c.source for c in editions.build("02", "solved").cells if words in c.source]
+    return source
+
+
+@pytest.mark.parametrize("student", range(4))
+def test_no_low_pass_reaches_the_target(student):
+    data = LAB.data_for(student)
+    spectrum, f = np.fft.rfft(data.x, axis=0), np.fft.rfftfreq(len(data.x), 1 / data.fs)
+    best = np.fft.irfft(spectrum * (f < 0.96 * data._partials_hz[0])[:, None], axis=0)
+    assert sdr(data._music, best) < 17
+    assert sdr(data._music, data.x) == pytest.approx(0, abs=1e-3)
+    assert np.abs(data.x).max() < 1
+
+
+def test_other_designs_pass():
+    data = LAB.data_for("")
+    stops = [signal.butter(3, [0.975 * f, 1.025 * f], "stop", fs=data.fs, output="sos") for f in peaks(data)]
+    for y in (both_ways(np.vstack(stops), data.x), notched(data, 0.975, 1)):
+        assert judge("02", "cleaned", y).passed
+
+
+@pytest.mark.parametrize("r", [0.95, 0.995])
+def test_the_error_is_split_as_linearity_says(r):
+    data = LAB.data_for("")
+    whistle = data.x - data._music
+    left, harm = notched(data, r, 1, x=whistle), notched(data, r, 1, x=data._music) - data._music
+    truth = [np.sum(left**2), np.sum(harm**2)]
+    larger = np.argmax(truth)
+    assert split_error(left + harm, whistle)[larger] == pytest.approx(truth[larger], rel=0.2)
+
+
+def test_simulated_music_is_stereo_and_whistle_flutters_by_one_per_cent():
+    data = LAB.data_for("")
+    assert 0.5 < np.corrcoef(data.rehearsal.T)[0, 1] < 0.98
+    tone = concert.simulate_whistle(np.array([2500.0]), np.random.RandomState(0))
+    hz = np.diff(np.unwrap(np.angle(signal.hilbert(tone))))[9000:-9000] * data.fs / (2 * np.pi)
+    assert np.abs(hz / 2500 - 1).max() == pytest.approx(0.011, abs=0.001)
+
+
+def test_a_notch_is_a_v():
+    gain = np.abs(signal.sosfreqz(from_roots([2500], 0.97, 32000), [2530, 2500 + 153], fs=32000)[1])
+    assert 20 * np.log10(gain) == pytest.approx([-14, -3], abs=0.5)
+
+
+def test_higher_whistles_are_easier_and_want_wider_notches():
+    view = LAB.build_explorer("whistle", LAB.data_for(""))
+
+    def score(pitch, r):
+        view.set(pitch=pitch, r=r, passes=2, direction="zero-phase")
+        return float(view.caption.split()[1])
+
+    radii = (0.94, 0.984, 0.996)
+    table = np.array([[score(pitch, r) for r in radii] for pitch in (10000, 2600, 600)])
+    assert list(table.argmax(axis=1)) == [0, 1, 2]
+    assert table.max(axis=1) == pytest.approx([35, 29, 8], abs=3)
+
+
+def test_saving_neither_clips_nor_overwrites(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    lab = SimpleNamespace(use=lambda name: LAB.exercises[name].reference)
+    names = {"lab": lab, "np": np, "io": io, "itertools": itertools, "Path": Path, "soundfile": soundfile}
+    exec(cell_with("def save_wav"), names)
+    Path("take.wav").write_bytes(b"the only copy")
+    loud = 2 * np.sin(np.arange(400.0)).reshape(-1, 2)
+    for _ in range(2):
+        names["save_wav"]("take", loud, 32000.0)
+    names["save_wav"]("no_folder/take", loud, 32000.0)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["take.wav", "take_2.wav"]
+    assert Path("take.wav").read_bytes() == b"the only copy"
+    assert soundfile.read("take_2.wav")[0] == pytest.approx(0.495 * loud, abs=1e-4)
+    said = capsys.readouterr().out
+    assert "Turned down by 6.1 dB" in said and "Already saved" in said and "Could not save" in said
+
+
+def real_mix(recording, name):
+    music = recording("music/vibe_ace").x[14 * 44100 : 34 * 44100]
+    whistle = np.resize(recording(f"whistle/{name}").x, len(music))
+    return music, np.c_[whistle, whistle] * np.sqrt(np.mean(music**2) / np.mean(whistle**2))
+
+
+def test_real_pea_whistle_comes_out_with_the_notebooks_own_solutions(recording):
+    music, whistle = real_mix(recording, "pea")
+    own = {}
+    exec("import labkit, numpy as np\nfrom scipy import signal", own)
+    for name in ("notch_cascade", "filter_channels", "sdr", "zero_phase"):
+        exec(cell_with(f"def {name}("), own)
+    sos = own["notch_cascade"]([2550, 2650, 2735], 0.97, 44100)
+    runs = own["filter_channels"], own["zero_phase"], both_ways
+    scores = [own["sdr"](music, run(sos, music + whistle)) for run in runs]
+    assert scores == pytest.approx([23.1, 29.8, 29.7], abs=0.05)
+
+
+def test_real_train_whistle_shares_the_musics_band(recording):
+    music, whistle = real_mix(recording, "train")
+    scores, harms, leaks = [], [], []
+    for r in (0.985, 0.995, 0.998):
+        sos = from_roots([366, 458, 549, 619, 711, 1082], r, 44100)
+        left, kept = both_ways(sos, whistle), both_ways(sos, music)
+        scores.append(sdr(music, kept + left))
+        harms.append(-sdr(music, kept))
+        leaks.append(-sdr(music, music + left))
+    assert max(scores) == scores[1] == pytest.approx(12.2, abs=0.1)
+    assert harms[0] > -15 > harms[-1] and leaks[-1] > -10 > leaks[1]
+    f, power = signal.welch(music, 44100, nperseg=8192, axis=0)
+    assert power[(f > 340) & (f < 1110)].sum() > 100 * power[(f > 2450) & (f < 2850)].sum()

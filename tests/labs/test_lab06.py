@@ -1,0 +1,188 @@
+"""Lab 06: answers for test_checks.py, and the figures that its prose states."""
+
+import numpy as np
+import pytest
+from scipy import ndimage, signal
+
+from labkit import labs
+from labkit.course import editions
+from tests.support import judge
+
+LAB = labs.load("06")
+
+
+def butter(order, hz, kind="low", fs=120):
+    return signal.butter(order, hz, kind, fs=fs, output="sos")
+
+
+def smooth(x, order, hz, kind="low", fs=120, run=signal.sosfiltfilt):
+    return run(butter(order, hz, kind, fs), x)
+
+
+def from_periodogram(x, fs):
+    f, power = signal.periodogram(x, fs, scaling="spectrum")
+    return f, np.sqrt(2 * power)
+
+
+def hum(data):
+    return 2 * abs(np.mean(data.speed * np.exp(-2j * np.pi * 50 * np.arange(len(data.speed)) / data.fs)))
+
+
+def band(x, fs, low=0.5, high=42, run=signal.sosfiltfilt):
+    return smooth(smooth(x, 3, low, "high", fs, run), 6, high, "low", fs, run)
+
+
+def notch_and_high_pass(x, fs):
+    return signal.filtfilt(*signal.iirnotch(60, 20, fs), smooth(x, 2, 0.55, "high", fs))
+
+
+RIGHT = {
+    "time_axis": lambda count, fs: np.arange(0, count / fs, 1 / fs),
+    "amplitude_spectrum": from_periodogram,
+    "hum_amplitude": hum,
+    "design_lowpass": lambda p, s, loss, atten, fs: signal.iirdesign(p, s, loss, atten, fs=fs, output="sos"),
+    "speed_clean": lambda data: smooth(data.speed, 4, 12),
+    "acceleration_clean": lambda data: smooth(data.acceleration, 2, 0.065, "high"),
+    "clean_ecg": notch_and_high_pass,
+}
+
+WRONG = {
+    "time_axis": [
+        (lambda count, fs: np.linspace(0, count / fs, count), "slightly too long"),
+        (lambda count, fs: [n / fs for n in range(1, count + 1)], "one sample late"),
+    ],
+    "amplitude_spectrum": [
+        (lambda x, fs: (np.fft.rfftfreq(len(x), fs), from_periodogram(x, fs)[1]), "time between"),
+        (
+            lambda x, fs: (np.fft.rfftfreq(len(x), 1 / fs), abs(np.fft.rfft(x - x.mean())) / len(x)),
+            "factor 2",
+        ),
+        (lambda x, fs: (np.fft.rfftfreq(len(x), 1 / fs), 2 * abs(np.fft.rfft(x)) / len(x)), "mean"),
+    ],
+    "hum_amplitude": [
+        (lambda data: 50, "frequency"),
+        (lambda data: np.std(smooth(data.speed, 4, 30, "high")), "RMS"),
+        (lambda data: 20 * np.log10(hum(data)), "not dB"),
+    ],
+    "design_lowpass": [
+        (lambda *spec: signal.butter(*signal.buttord(*spec[:4], fs=spec[4]), fs=spec[4]), "`b, a`"),
+        (lambda *spec: butter(signal.buttord(*spec[:4], fs=spec[4])[0], spec[0], fs=spec[4]), "−3 dB"),
+        (lambda p, s, loss, atten, fs: butter(4, s, fs=fs), "stop band"),
+        (lambda p, s, loss, atten, fs: butter(4, s, "high", fs), "blocks DC"),
+    ],
+    "speed_clean": [
+        (lambda data: data.speed, "hum is still"),
+        (lambda data: smooth(data.speed, 4, 12, run=signal.sosfilt), "late"),
+        (lambda data: smooth(data.speed, 4, 1.5), "smoothed away"),
+        (lambda data: smooth(data.speed, 4, 12, "high"), "itself has gone"),
+        (lambda data: signal.sosfiltfilt(signal.cheby1(4, 1, 12, fs=120, output="sos"), data.speed), "size"),
+    ],
+    "acceleration_clean": [
+        (lambda data: data.acceleration - data.acceleration.mean(), "slow error"),
+        (lambda data: smooth(data.acceleration, 2, 0.07), "Is the filter a high-pass"),
+        (lambda data: smooth(data.acceleration, 2, 0.07, "high", run=signal.sosfilt), "phase"),
+        (lambda data: smooth(data.acceleration, 2, 0.5, "high"), "distorted"),
+    ],
+    "clean_ecg": [
+        (lambda x, fs: smooth(x, 6, 42, fs=fs), "drift is still"),
+        (lambda x, fs: smooth(x, 3, 0.5, "high", fs), "hum is still"),
+        (lambda x, fs: band(x, fs, run=signal.sosfilt), "beats are distorted"),
+        (lambda x, fs: band(x, fs, high=15), "beats are distorted"),
+    ],
+}
+
+
+def notebooks_clean_ecg():
+    names = {"signal": signal}
+    for cell in editions.build("06", "solved").cells:
+        if cell.id in ("design_lowpass", "clean_ecg"):
+            exec(cell.source, names)
+    return names["clean_ecg"]
+
+
+def fir(x, taps, hz, **options):
+    return signal.fftconvolve(x, signal.firwin(taps, hz, fs=120, **options), "same")
+
+
+@pytest.mark.parametrize("student", range(10))
+def test_any_sound_design_passes(student):
+    data = LAB.data_for(student)
+    speed, acceleration = data.speed, data.acceleration
+    specified = butter(*signal.buttord(0.2, 0.02, 0.1, 30, fs=120), "high")
+    answers = {
+        "speed_clean": [
+            fir(speed, 61, 15),
+            signal.lfilter(*signal.iirnotch(50, 30, 120), speed),
+            signal.sosfiltfilt(signal.cheby2(4, 50, 40, fs=120, output="sos"), speed),
+            smooth(speed, 2, 20),
+        ],
+        "acceleration_clean": [
+            signal.sosfiltfilt(specified, acceleration),
+            smooth(acceleration, 4, 0.1, "high"),
+            fir(acceleration, 3001, 0.1, pass_zero=False),
+            acceleration - ndimage.uniform_filter1d(acceleration, 1200),
+        ],
+    }
+    for name, designs in answers.items():
+        for position, y in enumerate(designs):
+            verdict = judge("06", name, y, student)
+            assert verdict.passed, (name, position, verdict)
+    for design in (band, notebooks_clean_ecg(), lambda x, fs: smooth(x, 6, [0.6, 42], "bandpass", fs)):
+        verdict = judge("06", "clean_ecg", design, seed=str(student))
+        assert verdict.passed, verdict
+
+
+def test_simulated_acceleration_is_the_slope_of_the_speed_and_lies_in_its_band():
+    data = LAB.data_for("")
+    assert np.gradient(data._speed, 1 / 120)[1:-1] == pytest.approx(data._acceleration[1:-1], abs=0.05)
+    f, power = signal.periodogram(data._acceleration, 120)
+    assert power[(f > 0.18) & (f < 6)].sum() > 0.995 * power.sum()
+
+
+def test_order_five_just_misses_the_example_specification():
+    gains = {n: 20 * np.log10(abs(signal.sosfreqz(butter(n, 11.5), [10, 25], fs=120)[1])) for n in (5, 8)}
+    assert gains[5][0] > -1 and -40 < gains[5][1] < -37
+    assert gains[8][0] > -1 and gains[8][1] < -50
+
+
+def test_strictness_costs_order_and_delay():
+    view = LAB.build_explorer("lowpass", LAB.data_for(""))
+    for stop_hz, atten_db, order, delay_ms in ((45, 50, 4, 30), (20, 80, 12, 130)):
+        view.set(stop_hz=stop_hz, atten_db=atten_db)
+        words = view.caption.split()
+        assert words[1] == f"{order}." and float(words[3]) == pytest.approx(delay_ms, rel=0.15)
+
+
+@pytest.mark.parametrize(("name", "good"), [("lowpass", "Zero phase"), ("highpass", "In the gap")])
+def test_one_preset_meets_the_target(name, good):
+    for student in range(3):
+        view = LAB.build_explorer(name, LAB.data_for(student))
+        for label, values in view.presets.items():
+            view.set(**values)
+            assert ("meets" in view.caption) == (label == good), (label, view.caption)
+
+
+def test_one_long_polynomial_is_unstable_and_sections_are_not():
+    poles = np.concatenate([np.roots(row[3:]) for row in butter(8, 0.07, "high")])
+    assert abs(poles).max() < 1 and abs(poles - 1).max() < 0.004
+    assert abs(np.roots(signal.butter(8, 0.07, "high", fs=120)[1])).max() > 1.003
+
+
+def test_real_ecg_loses_hum_and_drift_and_keeps_its_beats(recording):
+    ecg = recording("ecg/drift_60hz")
+    for clean in (notebooks_clean_ecg(), LAB.exercises["clean_ecg"].reference):
+        y = clean(ecg.x, ecg.fs)
+        (f, before), (_, after) = (signal.welch(each, ecg.fs, nperseg=7200) for each in (ecg.x, y))
+        change_db = 10 * np.log10(after / before)
+        assert before[abs(f - 60) < 0.1].max() > 10 * np.median(before[abs(f - 60) < 3])
+        assert change_db[abs(f - 60) < 0.1].max() < -40
+        assert change_db[(f > 0.04) & (f < 0.16)].max() < -30
+        assert abs(change_db[(f > 1) & (f < 35)]).max() < 0.3
+
+        # A beat's height is taken above the median of its surroundings, which needs no linear filter.
+        raw, kept = (each - ndimage.median_filter(each, 73) for each in (ecg.x, y))
+        beats = signal.find_peaks(raw, height=0.7, distance=90)[0]
+        around = np.lib.stride_tricks.sliding_window_view(kept, 21)[beats - 10]
+        assert len(beats) > 350
+        assert np.mean(abs(around.argmax(axis=1) - 10) <= 2) > 0.98
+        assert np.median(around.max(axis=1) / raw[beats]) == pytest.approx(1, abs=0.08)
