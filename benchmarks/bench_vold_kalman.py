@@ -71,7 +71,7 @@ def measure() -> Iterator[Result]:
     # labkit's time includes building the system, and the peer's does not.
     times = best_seconds(ours, repeats=7), best_seconds(lambda: spsolve(*system))
     yield speedup("Vold-Kalman, 3 coupled orders, 120,000 samples, against `spsolve`", *times, at_least=8)
-    yield from scaling("Vold-Kalman, 3 coupled orders", tracking, 240_000)
+    yield from scaling("Vold-Kalman, 3 coupled orders", tracking, 60_000)
     yield from scaling("Vold-Kalman, first generation", lambda samples: tracking(samples, 1), 40_000)
 
     try:

@@ -103,10 +103,11 @@ lab.check("shaft_speed")
 # %%
 get_speed = lab.use("shaft_speed")
 speed = get_speed(pulses, t)
+from_voltage = labkit.tacho_to_speed(tacho, fs=fs)
 
 fig, ax = plt.subplots(figsize=(8.6, 2.8))
 ax.plot(t, 60 * speed, **plot.ESTIMATE, label="from the pulse times")
-ax.plot(t, 60 * labkit.tacho_to_speed(tacho, fs=fs), **plot.ALTERNATIVE, label="from the voltage")
+ax.plot(t, 60 * from_voltage, **plot.ALTERNATIVE, label="from the voltage")
 ax.set(xlabel="time (s)", ylabel="speed (rpm)")
 plot.legend(fig)
 
@@ -170,7 +171,7 @@ fig.colorbar(image, label="amplitude (dB)", pad=0.02);
 # | 3 | $-x[n] + 3x[n+1] - 3x[n+2] + x[n+3]$ | a parabola |
 # | 4 | $x[n] - 4x[n+1] + 6x[n+2] - 4x[n+3] + x[n+4]$ | a cubic |
 #
-# If you have done lab 04, these are its measurement and motion models under other names. Write the structural equation for every $n$ at which it fits inside the record, and you have a matrix product $\varepsilon = Ax$. For five samples and two poles,
+# If you have done lab 04, the two equations are its measurement and motion models under other names. Write the structural equation for every $n$ at which it fits inside the record, and you have a matrix product $\varepsilon = Ax$. For five samples and two poles,
 #
 # $$A = \begin{bmatrix} 1 & -2 & 1 & 0 & 0 \\ 0 & 1 & -2 & 1 & 0 \\ 0 & 0 & 1 & -2 & 1 \end{bmatrix}$$
 #
@@ -278,7 +279,7 @@ lab.check("weight")
 get_weight = lab.use("weight")
 for poles in [1, 2, 3, 4]:
     r = get_weight(1, fs, poles)
-    print(f"p = {poles}:   r ≈ {r / fs**poles:.6g} / Δf^{poles}.   A 1 Hz band needs r = {r:.1e}")
+    print(f"p = {poles}:   r ≈ {r / fs**poles:.6g} / Δf^{poles}.   For 1 Hz, r = {r:.1e}")
 
 # %% [markdown]
 # The explorer measures the filter that `envelope` and `weight` make together: its gain on the left, and on the right how it reports an order that is suddenly switched on.
