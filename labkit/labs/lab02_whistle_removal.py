@@ -1,6 +1,6 @@
 """Lab 02: take a whistle out of stereo music with a cascade of notches."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -20,7 +20,7 @@ TARGET_DB = 20.0
 PARTIAL_TOLERANCE = 0.012  # Relative. Wide enough for any peak inside a partial's flutter.
 CEILING = 0.99
 
-Cascade = Callable[[Sequence[float], float, float], Array]
+Cascade = Callable[[Array, float, float], Array]
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def check_partials_hz(trial: Trial[Data]) -> None:
     trial.fail("Those are not the three peaks in the spectrum of your own `whistle`, to within 1%.", got=got)
 
 
-def notch_cascade(freqs_hz: Sequence[float], r: float, fs: float) -> Array:
+def notch_cascade(freqs_hz: Array, r: float, fs: float) -> Array:
     sections = [notch(r, 2 * np.pi * hz / fs) for hz in freqs_hz]
     return np.array([np.r_[b * a.sum() / b.sum(), a] for b, a in sections])
 
@@ -144,7 +144,7 @@ def filter_channels(sos: Array, x: Array) -> Array:
 
 
 def _some_cascade(rng: Random) -> Array:
-    return notch_cascade([rng.uniform(0.08, 0.2), rng.uniform(0.25, 0.4)], rng.uniform(0.6, 0.8), 1)
+    return notch_cascade(rng.uniform([0.08, 0.25], [0.2, 0.4]), rng.uniform(0.6, 0.8), 1)
 
 
 @LAB.exercise(
@@ -393,7 +393,9 @@ def whistle_explorer(data: Data, notch_cascade: Cascade) -> Explorer:
     (gain,) = axes["gain"].plot([], [], color="black", linewidth=1.3)
     axes["spectrum"].fill_between(shown_khz, -80, in_db(music), color="0.82", linewidth=0, label="music")
     (left,) = axes["spectrum"].plot([], [], **plot.ESTIMATE, label="whistle left")
-    (harm,) = axes["spectrum"].plot([], [], **plot.ALTERNATIVE | {"linewidth": 1.1}, label="music harmed")
+    (harm,) = axes["spectrum"].plot(
+        [], [], "-.", color=plot.ALTERNATIVE["color"], linewidth=1.1, label="music harmed"
+    )
     axes["gain"].set(xlim=(0, 14), ylim=(-0.05, 1.4), ylabel="gain |H|", xticklabels=[])
     axes["spectrum"].set(xlim=(0, 14), ylim=(-70, 0), xlabel="frequency (kHz)", ylabel="power (dB re music)")
     colours = [plot.ESTIMATE["color"], plot.ALTERNATIVE["color"]]

@@ -178,8 +178,8 @@ def check_design_lowpass(trial: Trial[Data]) -> None:
         is_stable = (np.abs(sos[:, 5]) < 1) & (np.abs(sos[:, 4]) < 1 + sos[:, 5])
         trial.require(is_stable.all(), "The filter is unstable: a pole is on or outside the unit circle.")
         passed, stopped = (
-            plot.decibels(signal.sosfreqz(sos, np.linspace(*band, 200), fs=fs)[1])
-            for band in ((0, pass_hz), (stop_hz, fs / 2))
+            plot.decibels(signal.sosfreqz(sos, np.linspace(low, high, 200), fs=fs)[1])
+            for low, high in ((0, pass_hz), (stop_hz, fs / 2))
         )
         figures = {
             "pass_band": f"{passed.min():.2f} to {passed.max():.2f} dB",
@@ -377,10 +377,10 @@ def highpass_explorer(data: Data) -> Explorer:
             "direction": Choice("filtering", ["zero-phase", "causal"]),
         },
         {
-            "Too low": {"cutoff_hz": 0.002},
-            "Too high": {"cutoff_hz": 0.5},
-            "In the gap": {"cutoff_hz": 0.07},
-            "Causal": {"cutoff_hz": 0.07, "direction": "causal"},
+            "Too low": {"cutoff_hz": 10**-2.7},
+            "Too high": {"cutoff_hz": 10**-0.3},
+            "In the gap": {"cutoff_hz": 10**-1.15},
+            "Causal": {"cutoff_hz": 10**-1.15, "direction": "causal"},
         },
         height=3.8,
     )
@@ -397,7 +397,7 @@ def highpass_explorer(data: Data) -> Explorer:
         axes["gain"].axvspan(low, high, color="0.92")
         axes["gain"].text(np.sqrt(low * high), 1.1, name, ha="center")
     axes["gain"].set(xlim=(0.001, 10), ylim=(-0.05, 1.4), xlabel="frequency (Hz)", ylabel="gain")
-    (error,) = axes["error"].plot([], [], **plot.ESTIMATE | {"linewidth": 1.2})
+    (error,) = axes["error"].plot([], [], color=plot.ESTIMATE["color"], linewidth=1.2)
     for start in (0, 105):
         axes["error"].axvspan(start, start + 15, color="0.85", label="not scored")
     axes["error"].set(xlim=(0, 120), ylim=(-3, 3), xlabel="time (s)", ylabel="error (m/s²)")

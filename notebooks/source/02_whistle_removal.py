@@ -311,7 +311,7 @@ if lab.passed("cleaned"):
     removed = x - cleaned
     labkit.listen({"concert": x, "cleaned": cleaned, "taken away": removed}, fs)
     fig, axes = plt.subplots(1, 2)
-    for ax, sound, title in zip(axes, [np.asarray(cleaned), removed], ["Cleaned", "Taken away"]):
+    for ax, sound, title in zip(axes, [x - removed, removed], ["Cleaned", "Taken away"]):
         plot.spectrogram(ax, sound[:, 0], fs, segment=1024, f_max=10_000, depth=60)
         ax.set_title(title)
 
@@ -473,8 +473,8 @@ if song and pea and train:
     for ax, (name, mix, low, high) in zip(axes, cases):
         share = music_power[(hz > low) & (hz < high)].sum() / music_power.sum()
         look = {"unit": "FS", "segment": 8192}
-        plot.spectrum(ax, jazz[:, 0], song.fs, **look, color="0.5", linewidth=2.6, label="music")
-        plot.spectrum(ax, (mix - jazz)[:, 0], song.fs, **look, linewidth=1, label="whistle")
+        plot.spectrum(ax, jazz[:, 0], song.fs, **look, color="0.5", lw=2.6, label="music")
+        plot.spectrum(ax, (mix - jazz)[:, 0], song.fs, **look, lw=1, label="whistle")
         ax.axvspan(low, high, color="0.9", zorder=0, label="the whistle's band")
         ax.set(xlim=(0, 3500), ylim=(-90, -10), ylabel="dB re full scale")
         ax.set_title(f"{name}: {share:.2%} of the music's power is in the band")

@@ -202,7 +202,7 @@ for ax, part, title in zip(axes, [slice(0, 72), slice(2580, 2724)], ["The start"
 plot.legend(fig)
 
 # %% [markdown]
-# By 3 m/s² × 0.05 s = 0.15 m/s, which is not much less than the hum we set out to remove. The causal curve is beautifully smooth and in the wrong place. It also starts from zero, as if the car had been standing still; `sosfiltfilt` takes its start from the data.
+# By 3 m/s² × 0.05 s = 0.15 m/s, an error of the same order as the hum that we set out to remove. The causal curve is beautifully smooth and in the wrong place. It also starts from zero, as if the car had been standing still; `sosfiltfilt` takes its start from the data.
 #
 # Now try your own specifications. The loss is fixed at 0.1 dB, and the readout gives the delay of slow signals. **Predict** what happens to the order when you move the two edges together.
 
@@ -310,7 +310,7 @@ right.set(ylim=(-20, 20), xlabel="time (s)", ylabel="acceleration (m/s²)", titl
 plot.legend(fig)
 
 # %% [markdown]
-# It is not. The eight poles should huddle within 0.004 of $z = 1$, just inside the circle. But the roots of a polynomial are very touchy when they lie close together: an error $\varepsilon$ in a coefficient can move a cluster of $M$ roots by about $\varepsilon^{1/M}$. With $\varepsilon = 10^{-16}$ and $M = 8$ that is 0.01, the size of the scatter that you see. Some poles land outside the circle, and the output explodes.
+# It is not. The eight poles should huddle within 0.004 of $z = 1$, just inside the circle. But the roots of a polynomial are very touchy when they lie close together: an error $\varepsilon$ in a coefficient can move a cluster of $M$ roots by about $\varepsilon^{1/M}$. With $\varepsilon = 10^{-16}$ and $M = 8$ that is 0.01, roughly the scatter that you see. Some poles land outside the circle, and the output explodes.
 #
 # In a section $M$ is only 2, so its poles move by $10^{-8}$ at worst. **Above order 2, always ask for sections.**
 #
