@@ -57,7 +57,7 @@ def test_progress_and_use_follow_the_students_work(shown):
     lab.progress()
     assert shown[-1].title == "Expected automatic score: 3 of 17."
     notch, _ = lab.use("my_notch", "response")
-    assert isinstance(notch(0.5, 1, [1.0])[0], list)
+    assert notch(0.5, x=[1.0], w=np.pi / 2)[0].round(9).tolist() == [1, 0, 1]
     assert "your `my_notch`" in shown[-1].text and "labkit's `response`" in shown[-1].text
     assert lab.passed("my_notch") and not lab.passed("my_notch", "cleaned")
     with pytest.raises(ValueError, match="in quotes"):
@@ -107,6 +107,9 @@ def test_thinning_keeps_every_peak_and_a_tone_peaks_at_its_amplitude():
     x[[17, 50_000, 100_002]] = 5, -3, 2
     t, kept = plot.thin(np.arange(len(x)), x)
     assert len(kept) < 2100 and set(kept) == {0, 5, -3, 2} and (np.diff(t) >= 0).all()
+    line = plot.trace(ax := Figure().subplots(), np.arange(len(x)), x)
+    ax.set(xlim=(10, 20))
+    assert line.get_xdata().tolist() == list(range(9, 21))
     f, level = plot.spectrum(Figure().subplots(), 10 * np.cos(np.arange(1000) * np.pi / 10), 1000).get_data()
     assert (f[level.argmax()], level.max()) == pytest.approx((50, 20))
 

@@ -1,12 +1,15 @@
 """The `lab` object of a notebook: data, checks, explorers and recordings."""
 
 import copy
+import inspect
 import os
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
 from IPython.display import display
 
 from labkit import labs
@@ -106,7 +109,12 @@ class Workbench:
             how = f'Run `labkit.fetch("{name}")` in a new cell ({index()[name].megabytes:.1f} MB), then this cell again.'
             display(Message(f"{how} No marks depend on it. Licence: {index()[name].licence}.", str(error)))
             return None
-        display(Message(f"{index()[name].credit}. Licence: {index()[name].licence}.", "Real recording:"))
+        display(
+            Message(
+                f"{index()[name].credit.rstrip('.')}. Licence: {index()[name].licence}.",
+                f"Real recording {name}:",
+            )
+        )
         return recording
 
     def own_signal(
@@ -163,7 +171,7 @@ class Workbench:
             if reference is None:
                 raise ValueError(f"name must be an exercise that asks for a function; got {name!r}")
             passed = self._judge(name).passed
-            functions.append(_on_copies(self._namespace[name]) if passed else reference)
+            functions.append(_standing_in_for(reference, self._namespace[name]) if passed else reference)
             (own if passed else borrowed).append(f"`{name}`")
         note = f"Using your {', '.join(own)}. " if own else ""
         if borrowed:
@@ -171,6 +179,17 @@ class Workbench:
         return functions, note.strip()
 
 
-def _on_copies(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A right answer may still overwrite its arguments."""
-    return lambda *args, **kwargs: function(*copy.deepcopy(args), **copy.deepcopy(kwargs))
+def _standing_in_for(reference: Callable[..., Any], own: Callable[..., Any]) -> Callable[..., Any]:
+    """A right answer may still rename or overwrite its arguments, and return lists for arrays."""
+
+    def call(*args: Any, **kwargs: Any) -> Any:
+        return _with_arrays(own(*copy.deepcopy(inspect.signature(reference).bind(*args, **kwargs).args)))
+
+    return call
+
+
+def _with_arrays(result: Any) -> Any:
+    if isinstance(result, list | np.matrix):
+        with suppress(ValueError):
+            return np.asarray(result)
+    return tuple(map(_with_arrays, result)) if isinstance(result, list | tuple) else result

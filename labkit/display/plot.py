@@ -94,7 +94,18 @@ def trace(ax: Axes, t: ArrayLike, x: ArrayLike, **style: Any) -> Line2D:
     if len(times) != len(values):
         raise ValueError(f"t and x must have the same length; got {len(times)} and {len(values)}")
     ax.set_xlabel("time (s)")
-    return ax.plot(*thin(times, values, columns=2000), **style)[0]
+    (line,) = ax.plot(*thin(times, values, columns=2000), **style)
+
+    def thin_again(_: Axes) -> None:
+        """Zooming in must bring back the samples that thinning left out."""
+        if not ax.get_autoscalex_on():
+            first, last = np.searchsorted(times, sorted(ax.get_xlim()))
+            shown = slice(max(first - 1, 0), last + 1)
+            line.set_data(*thin(times[shown], values[shown], columns=2000))
+
+    ax.callbacks.connect("xlim_changed", thin_again)
+    thin_again(ax)
+    return line
 
 
 def band(ax: Axes, t: ArrayLike, centre: ArrayLike, sd: ArrayLike, **style: Any) -> Artist:

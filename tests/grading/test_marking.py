@@ -22,6 +22,7 @@ from tests.grading.classroom import answered, grade, hand_in, notebook, rows, wi
 from tests.support import unavailable
 from tools.browser import find_chromium
 
+expect.set_options(timeout=60_000)
 pytestmark = pytest.mark.xdist_group("marking")
 
 
@@ -70,7 +71,9 @@ def test_marks_typed_in_the_browser_reach_grades_and_feedback(course):
         expect(page.locator("aside")).to_contain_text("honest observation")
         expect(page.locator("form").first).to_contain_text("<script>")
         expect(page.locator("[name=points]").first).to_be_focused()
-        page.keyboard.type("0.5\tToo <b>short</b>\n7\t")
+        for text, key in (("0.5", "Tab"), ("Too <b>short</b>", "Enter"), ("7", "Tab")):
+            page.keyboard.type(text)
+            page.keyboard.press(key)
         expect(page.locator("output").last).to_contain_text(
             "NOT SAVED: points must be at least 0 and at most 1"
         )

@@ -11,7 +11,11 @@ from labkit.course import editions
 from labkit.course.editions import Question
 from labkit.course.grading.results import Status, Trouble
 
-_PLACEHOLDERS = {editions.BLANK_TEXT, "YOUR ANSWER HERE"}
+# What stands in an unanswered cell, in labkit's editions and in nbgrader's.
+_BLANK_LINE = re.compile(
+    rf"\s*(((\w+ = )?\.\.\.|raise NotImplementedError)  {editions.BLANK_CODE}|{re.escape(editions.BLANK_TEXT)}"
+    r"|# YOUR CODE HERE|raise NotImplementedError\(\)|YOUR ANSWER HERE)\s*"
+)
 
 
 @dataclass(eq=False)
@@ -125,15 +129,16 @@ def defines(code: str, name: str) -> bool:
 def _match(cells: list[Cell], lab: str) -> None:
     """Find each cell's place in the handout by its content, or failing that by its ID."""
     original = handout(lab)
-    by_source = {cell.source: place for place, cell in enumerate(original.cells)}
+    by_source = {_without_blanks(cell.source): place for place, cell in enumerate(original.cells)}
     by_id = {cell.id: place for place, cell in enumerate(original.cells) if cell.id in original.titles}
+    by_source.pop("", None)  # An empty cell is the student's, though a blank answer may look the same.
     markers = {question.label: by_id[question.name] for question in original.questions}
     markers |= {
         f"### Question {question.number}": by_id[question.name] - 1 for question in original.questions
     }
     for cell in cells:
-        cell.is_untouched = cell.source in by_source
-        places = [by_source.get(cell.source)]
+        places = [by_source.get(_without_blanks(cell.source))]
+        cell.is_untouched = places[0] is not None
         places += [
             place
             for text, place in markers.items()
@@ -144,6 +149,10 @@ def _match(cells: list[Cell], lab: str) -> None:
             places += [by_id[name] for name in labs.load(lab).exercises if defines(cell.source, name)]
             places.append(1 if "open_lab(" in cell.source else None)
         cell.place = next((place for place in places if place is not None), None)
+
+
+def _without_blanks(source: str) -> str:
+    return "\n".join(line for line in source.splitlines() if not _BLANK_LINE.fullmatch(line)).strip()
 
 
 def in_handout_order(cells: list[Cell]) -> list[Cell]:
@@ -166,6 +175,8 @@ def answer_cells(cells: list[Cell], lab: str, question: Question) -> list[Cell]:
 
 
 def answer_text(cells: list[Cell], question: Question) -> str:
-    given = {*question.prompt.splitlines(), *_PLACEHOLDERS} - {""}
-    lines = "\n\n".join(cell.source for cell in cells).replace(question.label, "").splitlines()
+    given = set(question.prompt.splitlines()) - {""}
+    lines = (
+        "\n\n".join(_without_blanks(cell.source) for cell in cells).replace(question.label, "").splitlines()
+    )
     return "\n".join(line for line in lines if line.strip() not in given).strip()
