@@ -86,10 +86,11 @@ def _parser() -> argparse.ArgumentParser:
 def _start(arguments: argparse.Namespace) -> int:
     from labkit.course import workspace
 
+    is_first_time = not arguments.folder.exists()
     for line in workspace.populate(arguments.folder, arguments.solved):
         print(line)
     print(f"Your notebooks are in {arguments.folder.resolve()}")
-    return 0 if arguments.no_launch else workspace.launch(arguments.folder)
+    return 0 if arguments.no_launch else workspace.launch(arguments.folder, is_first_time=is_first_time)
 
 
 def _fetch(arguments: argparse.Namespace) -> int:

@@ -3,12 +3,14 @@
 import base64
 import io
 import re
+import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 import soundfile
 from matplotlib.figure import Figure
-from scipy import sparse
+from scipy import signal, sparse
 
 import labkit
 from labkit import plot
@@ -75,6 +77,16 @@ def test_an_exception_names_the_students_line(tmp_path):
     exec(compile(source.read_text(), str(source), "exec"), namespace := {"__name__": "__main__"})
     assert ("line 2", "return x[len(x)]") in judge("01", "difference_equation", namespace["answer"]).details
     assert "(b, a, x)" in judge("01", "difference_equation", lambda x: x).diagnosis
+
+
+def test_a_reference_is_noticed_however_it_is_reached():
+    def in_a_thread(r, w, x):
+        with ThreadPoolExecutor() as pool:
+            b, a = pool.submit(labkit.notch, r, w).result()
+        return b, a, signal.lfilter(b, a, x)
+
+    assert "labkit's own `notch`" in judge("01", "my_notch", in_a_thread).diagnosis
+    assert "profiler" in judge("01", "my_notch", lambda *a: sys.setprofile(None) or in_a_thread(*a)).diagnosis
 
 
 def test_plain_data_round_trips():

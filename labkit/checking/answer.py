@@ -4,6 +4,7 @@ import copy
 import inspect
 import linecache
 import sys
+import threading
 import traceback
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -117,15 +118,20 @@ def _call_unaided(function: Callable[..., Any], values: list[Any], allowed: Sequ
                 caller and caller is not here and not caller.f_code.co_filename.startswith(_REFERENCE_FOLDERS)
             ):
                 caller = caller.f_back
-            if caller is here:
+            if caller in (here, None):  # None in a thread that the answer started
                 borrowed.append(frame.f_code.co_name)
 
-    previous = sys.getprofile()
+    previous, previous_in_threads = sys.getprofile(), threading.getprofile()
     sys.setprofile(watch)
+    threading.setprofile(watch)
     try:
         result = function(*values)
+        was_watched = sys.getprofile() is watch
     finally:
         sys.setprofile(previous)
+        threading.setprofile(previous_in_threads)
+    if not was_watched:
+        raise Rejected("A check cannot follow code that sets a profiler. Take the profiling out.")
     if borrowed:
         raise Rejected(f"This calls labkit's own `{borrowed[0]}`. The exercise is to write it yourself.")
     return result

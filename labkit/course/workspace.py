@@ -67,9 +67,14 @@ def lab_command(folder: Path) -> list[str]:
     return command
 
 
-def launch(folder: Path) -> int:
+def launch(folder: Path, *, is_first_time: bool) -> int:
+    welcome = [
+        f"--LabApp.default_url=/lab/tree/{path.name}" for path in folder.glob("00_*.ipynb") if is_first_time
+    ]
     # Prefer this environment's kernel to any other that is also called python3.
-    server = subprocess.Popen(lab_command(folder), env=os.environ | {"JUPYTER_PREFER_ENV_PATH": "1"})
+    server = subprocess.Popen(
+        lab_command(folder) + welcome[:1], env=os.environ | {"JUPYTER_PREFER_ENV_PATH": "1"}
+    )
     while True:
         try:
             return server.wait()

@@ -113,6 +113,12 @@ def hostile_text():
     return answered(book, nine_notches=html, response=leak)
 
 
+def misplaced():
+    book = with_cells(blank(), "plt.plot([1, 2])", after="check-cleaned")
+    book.cells.append(new_markdown_cell("Q2: the dip gets narrower."))
+    return book
+
+
 def newer():
     book = notebook()
     book.metadata.labkit["format"] = 99
@@ -138,6 +144,12 @@ CLASS = {
     "blank": (blank, "0", "ok"),
     "duplicated": (duplicated, "17", "ok"),
     "shuffled": (shuffled, "17", "ok"),
+    "reused names": (
+        lambda: with_cells(notebook(), "signal = np = len = range = 0", after="price_of_narrow"),
+        "17",
+        "ok",
+    ),
+    "misplaced": (misplaced, "0", "ok"),
     "no checks": (without_checks, "17", "ok"),
     "helpers": (with_helpers, "17", "ok"),
     "nuisances": (lambda: with_cells(notebook(), *NUISANCES), "17", "ok"),
@@ -246,7 +258,7 @@ def test_spreadsheet_has_marks_by_exercise_and_no_formula(graded):
     )
     assert (slip["manual_score"], slip["unmarked"], slip["total_score"]) == ("", "3", "")
     assert (table["blank", "01"]["manual_score"], table["blank", "01"]["total_score"]) == ("0", "0")
-    assert table["shuffled", "01"]["unmarked"] == "3"
+    assert table["shuffled", "01"]["unmarked"] == table["misplaced", "01"]["unmarked"] == "3"
     cells = [part for row in table.values() for cell in row.values() for part in cell.split(";")]
     assert not [cell for cell in cells if cell.strip().startswith(("=", "+", "-", "@"))]
 

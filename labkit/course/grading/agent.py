@@ -4,12 +4,14 @@ Requests come as a pickle from the grader, whom the kernel trusts. Replies go ba
 grader does not trust the kernel.
 """
 
+import builtins
 import copy
 import json
 import pickle
 from contextlib import redirect_stderr, redirect_stdout, suppress
 from io import StringIO
 from pathlib import Path
+from types import CodeType, FunctionType
 from typing import Any
 
 from IPython import get_ipython
@@ -30,6 +32,7 @@ class Agent:
         self.lab, self.mailbox = labs.load(lab), Path(mailbox)
         self.namespace = get_ipython().user_ns
         self.versions: dict[str, list[Any]] = {name: [] for name in self.lab.exercises}
+        self.surroundings: dict[str, tuple[Any, dict[str, Any]]] = {}
         self.student_id: str | None = None
         self.hanging: set[str] = set()
         get_ipython().events.register("post_run_cell", self._remember)
@@ -68,6 +71,7 @@ class Agent:
             if self.lab.exercises[name].reference:
                 if not any(value is version for version in versions):
                     versions.append(value)
+                    self.surroundings[name] = value, dict(self.namespace)
             elif name in source or not versions:
                 with suppress(Exception):
                     if not versions or pickle.dumps(value) != pickle.dumps(versions[-1]):
@@ -75,7 +79,21 @@ class Agent:
             # The first is the likeliest to be the answer, and the last few its repairs.
             del versions[1 : 1 - VERSIONS_KEPT]
 
+    def _keep_as_defined(self, name: str, function: Any, then: dict[str, Any]) -> None:
+        """If a later cell took over a name that an answer uses (``signal = ...``), add it as it was."""
+        if not isinstance(function, FunctionType) or function.__globals__ is not self.namespace:
+            return
+        # A helper that was defined later is welcome; a later `sum = 0` is not.
+        restored = {key: value for key, value in self.namespace.items() if not hasattr(builtins, key)} | then
+        if any(restored.get(used) is not self.namespace.get(used) for used in _names_in(function.__code__)):
+            twin = FunctionType(
+                function.__code__, restored, name, function.__defaults__, function.__closure__
+            )
+            self.versions[name].insert(0, twin)
+
     def summary(self) -> dict[str, Any]:
+        for name, (function, then) in self.surroundings.items():
+            self._keep_as_defined(name, function, then)
         return {
             "student_id": self.student_id,
             "versions": {name: len(v) for name, v in self.versions.items()},
@@ -93,6 +111,12 @@ class Agent:
         if exercise.reference:
             self.namespace[name] = target  # Later answers call this one by name.
         return LocalAnswer(name, target, exercise.allows)
+
+
+def _names_in(code: CodeType) -> set[str]:
+    return set(code.co_names).union(
+        *(_names_in(inner) for inner in code.co_consts if isinstance(inner, CodeType))
+    )
 
 
 def _nothing(*_: Any, **__: Any) -> None:

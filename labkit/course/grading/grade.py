@@ -14,7 +14,7 @@ from labkit._paths import NOTEBOOKS, PACKAGE
 from labkit.course.grading.attempt import Attempt, uses_internals
 from labkit.course.grading.gradebook import Gradebook
 from labkit.course.grading.kernel import Limits
-from labkit.course.grading.results import Item, Result, Status, Trouble
+from labkit.course.grading.results import NOT_ANSWERED, Item, Result, Status, Trouble
 from labkit.course.grading.submissions import Submission, find_submissions
 from labkit.course.grading.submitted import (
     Cell,
@@ -23,6 +23,7 @@ from labkit.course.grading.submitted import (
     handout,
     in_handout_order,
     read_notebook,
+    stray_text,
 )
 
 LONGEST_ANSWER = 20_000
@@ -118,7 +119,7 @@ def _record(result: Result, cells: list[Cell], attempt: Attempt, store: Callable
         if verdict := attempt.verdicts.get(name):
             item.points, item.diagnosis = exercise.points * verdict.passed, verdict.diagnosis
             if verdict.outcome == "blank":
-                item.diagnosis = "Its cell stopped with an error." if item.error else "Not answered."
+                item.diagnosis = "Its cell stopped with an error." if item.error else NOT_ANSWERED
         result.items.append(item)
     for question in original.questions:
         own = answer_cells(cells, result.lab, question)
@@ -126,10 +127,20 @@ def _record(result: Result, cells: list[Cell], attempt: Attempt, store: Callable
         item = Item(
             question.name, original.titles[question.name], False, question.points, None, text, **shown(own)
         )
-        if not item.answer and not item.figures:
-            item.points, item.diagnosis = 0, "Not answered."
         result.items.append(item)
-    result.figures = shown(list(unshown))["figures"]
+    added_figures = shown([cell for cell in unshown if not cell.is_untouched])["figures"]
+    result.figures = added_figures + shown(list(unshown))["figures"]
+    for question, item in zip(original.questions, result.items[-len(original.questions) :], strict=True):
+        if not item.answer and not item.figures:
+            # Before giving 0 unseen, make sure that the answer is not merely somewhere else.
+            if question.is_figure:
+                item.figures = added_figures
+            else:
+                item.answer = stray_text(cells, result.lab)[:LONGEST_ANSWER]
+            if item.answer or item.figures:
+                item.diagnosis = "The answer cell is empty; this was found elsewhere in the notebook."
+            else:
+                item.points, item.diagnosis = 0, NOT_ANSWERED
 
     result.student_id = attempt.student_id or ""
     for trouble in attempt.troubles:

@@ -13,6 +13,7 @@ from markupsafe import Markup
 
 from labkit.course.grading.gradebook import Gradebook
 from labkit.course.grading.grades import Grade, merged
+from labkit.course.grading.results import NOT_ANSWERED
 from labkit.course.grading.spreadsheet import write_spreadsheet
 from labkit.course.workspace import write_atomically
 from labkit.display.messages import inline_html
@@ -63,6 +64,9 @@ def write_reports(book: Gradebook) -> tuple[list[Grade], list[str]]:
         return f"data:image/{figure.split('.')[-1]};base64,{content}"
 
     (book.folder / "feedback").mkdir(exist_ok=True)
+    for page in (book.folder / "feedback").glob("*.html"):
+        if page.name not in pages.values() and b"<title>Feedback for " in page.read_bytes():
+            page.unlink()  # from before a namesake changed this student's name
     for student, own in by_student.items():
         _write(
             book.folder / "feedback" / pages[student],
@@ -88,13 +92,13 @@ def tallies(grades: list[Grade]) -> dict[str, dict[str, Tally]]:
         for score in grade.scores:
             item = score.item
             tally = labs[grade.result.lab].setdefault(item.name, Tally(item.title, item.max_points))
-            is_blank = not score.points and item.diagnosis == "Not answered."
+            is_blank = not score.points and item.diagnosis == NOT_ANSWERED
             if score.points is None:
                 tally.shares["unmarked"] += 1
                 continue
             tally.points.append(score.points)
             tally.shares["blank" if is_blank else "full" if score.points == item.max_points else "short"] += 1
-            if item.diagnosis and not is_blank:
+            if item.is_automatic and item.diagnosis and not is_blank:
                 tally.slips[item.diagnosis] += 1
     return labs
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+NOT_ANSWERED = "Not answered."
+
 
 class Status(StrEnum):
     OK = "ok"

@@ -180,3 +180,14 @@ def answer_text(cells: list[Cell], question: Question) -> str:
         "\n\n".join(_without_blanks(cell.source) for cell in cells).replace(question.label, "").splitlines()
     )
     return "\n".join(line for line in lines if line.strip() not in given).strip()
+
+
+def stray_text(cells: list[Cell], lab: str) -> str:
+    """Prose that the student wrote outside every question, which may be a misplaced answer."""
+    original = handout(lab)
+    placed = {cell.source for question in original.questions for cell in answer_cells(cells, lab, question)}
+    given = {line for cell in original.cells for line in cell.source.splitlines()}
+    prose = (
+        cell.source for cell in cells if not (cell.is_code or cell.is_untouched or cell.source in placed)
+    )
+    return "\n".join(line for text in prose for line in text.splitlines() if line not in given).strip()
