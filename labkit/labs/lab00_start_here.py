@@ -51,6 +51,7 @@ def check_rms(trial: Trial[Data]) -> None:
     slips: dict[str, Callable[..., object]] = {
         "That is the mean square. The root is missing.": lambda x: np.mean(x**2),
         "That adds the squares up. Average them instead.": lambda x: np.sqrt(np.sum(x**2)),
+        "The division by N belongs inside the root.": lambda x: np.sqrt(np.sum(x**2)) / len(x),
         "That is the standard deviation, which first takes the mean away.": np.std,
         "That is the mean of |x|: the root must come after the mean.": lambda x: np.mean(np.abs(x)),
         "That is the size of the mean: square each sample before averaging.": lambda x: abs(np.mean(x)),
@@ -78,24 +79,26 @@ def check_level(trial: Trial[Data]) -> None:
 def noise_explorer(data: Data, rms: Callable[[Array], float]) -> Explorer:
     view = Explorer(
         "How much noise can you add before you no longer see the tone? Can you still hear it then?",
-        {"noise": Slider("noise RMS (V)", 0, 4, 0.2, step=0.05)},
+        {"noise": Slider("noise RMS ÷ tone RMS", 0, 4, 0.2, step=0.05)},
         {"Clean": {"noise": 0}, "Buried": {"noise": 3}},
         height=2.8,
     )
     ax, shown = view.figure.subplots(), slice(0, 200)
     milliseconds = 1000 * data.t[shown]
-    ax.plot(milliseconds, data.x[shown], **plot.TRUTH, label="simulated tone")
-    (noisy,) = ax.plot([], [], **plot.ESTIMATE | {"linewidth": 1.2}, label="with noise")
-    ax.set(ylim=(-8, 8), xlabel="time (ms)", ylabel="voltage (V)")
-    plot.legend(view.figure)
+    # Noise in proportion to the tone buries every student's tone equally deeply.
+    hiss = np.std(data.x) * data._noise
+    reach = 1.05 * (np.abs(data.x) + 4 * np.abs(hiss))[shown].max()
+    (noisy,) = ax.plot([], [], color=plot.ESTIMATE["color"], linewidth=1.2)
+    ax.set(xlim=(0, 25), ylim=(-reach, reach), xlabel="time (ms)", ylabel="voltage (V)")
+    ax.set_title("Your simulated tone, with noise")
 
     def update(noise: float) -> str:
-        both = data.x + noise * data._noise
+        both = data.x + noise * hiss
         noisy.set_data(milliseconds, both[shown])
         return f"RMS of the tone {rms(data.x):.2f} V; with the noise {rms(both):.2f} V."
 
     def sounds(noise: float) -> tuple[dict[str, Array], float]:
-        return {"tone": data.x, "with noise": data.x + noise * data._noise}, FS
+        return {"tone": data.x, "with noise": data.x + noise * hiss}, FS
 
     view.animate(update, [noisy], sounds)
     return view

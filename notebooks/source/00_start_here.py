@@ -24,7 +24,7 @@ lab = labkit.open_lab("00_start_here", STUDENT_ID)
 # %% [markdown]
 # A box that says **Ready** means that all is well. Each ID gets its own simulated data, so your numbers will differ from your neighbour's. Use the same ID every time.
 #
-# The next cell should draw a tone and offer to play it. Turn your volume down first.
+# The next cell should draw a tone and offer to play it. The array `x` holds its **samples**: voltages read `fs` times a second, at the times `t`. Turn your volume down first.
 
 # %%
 fs, t, x = lab.data.fs, lab.data.t, lab.data.x
@@ -50,7 +50,7 @@ labkit.listen({"your tone": x}, fs)
 #
 # ### Exercise 1: a function
 #
-# Replace the line `raise NotImplementedError` with code that returns the RMS of the array `x`. Run your cell, then the check under it.
+# Replace the line `raise NotImplementedError` with code that returns the RMS of the array `x`; `np.mean` and `np.sqrt` will help. Run your cell, then the check under it.
 #
 # **Get it wrong first, on purpose:** write `return np.mean(x**2)` and see what the check says. Then open its hints, which come one at a time. Checks and hints cost nothing, however often you use them.
 
@@ -83,7 +83,9 @@ lab.check("level")
 # %% [markdown]
 # ## 3. Explorers
 #
-# An explorer is a picture with sliders and a question. It runs your function once that passes its check, and labkit's until then, so a hard exercise never blocks the rest of a lab. The buttons jump to settings worth seeing. **Listen** makes players for the current setting; they share one volume, so what is quieter sounds quieter.
+# An explorer is a picture with sliders and a question. This one adds **noise**, a random error in every sample, to your tone. It measures the result with your `rms` if that passes its check, and with labkit's if not: a hard exercise never blocks the rest of a lab.
+#
+# The buttons *Clean* and *Buried* jump to settings worth seeing. *Listen* lets you hear the current setting.
 
 # %%
 lab.explore("noise")
@@ -112,17 +114,17 @@ lab.explore("noise")
 # |---|---|---|
 # | 01 The notch filter | hum in a heartbeat | |
 # | 02 Whistle removal | a whistle in music | 01 |
-# | 03 A DC voltage | is a noisy supply safe? | |
-# | 04 Vehicle tracking | following a car through a tunnel | 03 |
-# | 05 Vold-Kalman order tracking | one tone of an accelerating engine | 01, 04 |
-# | 06 Frequency filters | hum and drift in sensor data | 01, 02 |
-# | 07 The first-order IIR filter | smoothing on a small processor | 01, 03 |
-# | 08 Sensor noise | spikes, and how noisy a sensor is | 03, 06 |
-# | 09 Gyro fusion | an angle from two poor sensors | 04 |
+# | 03 A voltage in noise: the Kalman filter | is a noisy supply safe? | |
+# | 04 Tracking a vehicle | following a car through a tunnel | 03 |
+# | 05 Vold-Kalman order tracking | one tone of an accelerating engine | 01 |
+# | 06 Low-pass and high-pass filters | hum and drift in sensor data | 01, 02 |
+# | 07 The one-line filter | smoothing on a small processor | 01, 03 |
+# | 08 How noisy is this sensor? | an echo sounder's spikes and noise | 04, 06 |
+# | 09 Gyro fusion | an angle from two poor sensors | 01, 04 |
 # | 10 The extended Kalman filter | tracking a turning vehicle | 04 |
-# | 11 Filter design | meeting a specification | 01, 06 |
-# | 12 Multirate and Goertzel | changing rate, and finding single tones | 11 |
-# | 13 Hilbert demodulation | hearing a fault in a bearing | 11, 12 |
+# | 11 Filter design | a loudspeaker crossover | 01, 06 |
+# | 12 Multirate filters and the Goertzel algorithm | changing rate, and finding single tones | 01, 11 |
+# | 13 The Hilbert transform and demodulation | hearing a fault in a bearing | 01, 11, 12 |
 #
 # Each lab ends on a real recording. These are optional and are downloaded only when you ask: run `labkit.fetch()` in a cell to get them all (14 MB). Everything that is marked works offline.
 #
