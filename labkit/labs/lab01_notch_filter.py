@@ -166,6 +166,9 @@ def check_my_notch(trial: Trial[Data]) -> None:
         "The last entry of `a` is r, but two poles of radius r multiply to r².": (
             lambda r, w, x: (None, [1, -2 * r * np.cos(w), r], None)
         ),
+        "The last entry of `a` is 2r. Python writes r² as `r**2`, with two stars.": (
+            lambda r, w, x: (None, [1, -2 * r * np.cos(w), 2 * r], None)
+        ),
         "The middle entry of `a` lacks its factor r.": lambda r, w, x: (
             None,
             [1, -2 * np.cos(w), r**2],
@@ -191,6 +194,11 @@ def response(b: Array, a: Array, omega: Array) -> Array:
     return signal.freqz(b, a, worN=omega)[1]
 
 
+def _top_without_brackets(b: Array, a: Array, omega: Array) -> Array:
+    delay = np.exp(-1j * omega)
+    return b[0] + b[1] * delay + b[2] * delay**2 / (1 + a[1] * delay + a[2] * delay**2)
+
+
 @LAB.exercise(
     "response",
     points=2,
@@ -209,6 +217,7 @@ def check_response(trial: Trial[Data]) -> None:
             lambda b, a, omega: response(b, a, -omega)
         ),
         "The fraction is upside down: `b` goes on top.": lambda b, a, omega: response(a, b, omega),
+        "Only the last term of the top is divided. Put brackets round the whole top.": _top_without_brackets,
         "The exponent lacks its `1j`, so the points are not on the unit circle.": (
             lambda b, a, omega: np.polyval(b[::-1], np.exp(-omega)) / np.polyval(a[::-1], np.exp(-omega))
         ),
@@ -220,7 +229,8 @@ def check_response(trial: Trial[Data]) -> None:
         b = trial.rng.uniform(0.3, 2, 3).round(2)
         a = notch(trial.rng.uniform(0.3, 0.8), trial.rng.uniform(0.5, 2.5))[1].round(2)
         omega = np.sort(trial.rng.uniform(-np.pi, np.pi, count)).round(2)
-        trial.compare({"b": b, "a": a, "omega": omega}, "H", slips=slips)
+        advice = "Compute the top and the bottom on lines of their own, then divide."
+        trial.compare({"b": b, "a": a, "omega": omega}, "H", slips=slips, otherwise=advice)
 
 
 def radius_for_width(width_hz: float, fs: float) -> float:
@@ -262,7 +272,7 @@ def unit_dc_gain(b: Array, a: Array) -> Array:
     points=2,
     reference=unit_dc_gain,
     hints=[
-        "At ω = 0, z = 1. What is left of the top and of the bottom of H(z)?",
+        "At DC, z = 1. What is left of the top and of the bottom of H(z)?",
         "Multiplying `b` by a number multiplies the gain by that number. Divide by the gain you have now.",
     ],
 )
@@ -285,7 +295,7 @@ def check_unit_dc_gain(trial: Trial[Data]) -> None:
     "hum_hz",
     points=1,
     hints=[
-        "The hum is the narrow spike of the spectrum. The heart is stronger only at a few Hz.",
+        "The hum is the tall, narrow spike of the spectrum. Where is `amplitude` largest?",
         "`np.argmax` gives the position of a largest value; the frequency is the entry of `f` at that position.",
         "Search above 30 Hz only, and cut `f` in the same way: `high = f > 30`, then `f[high]`, `amplitude[high]`.",
     ],
@@ -313,7 +323,8 @@ def check_hum_hz(trial: Trial[Data]) -> None:
     "cleaned",
     points=3,
     hints=[
-        "Convert `hum_hz`, get `b` and `a` from `my_notch`, scale `b`, and only then filter `x`.",
+        "Convert `hum_hz`, get `b` and `a` from `my_notch`, scale `b`, and only then filter `x`. "
+        "If Python can't multiply a sequence, `b` is a list: use `np.array(b)`.",
         "The `y` from `my_notch` was filtered before the scaling. Run `signal.lfilter` with the scaled `b`.",
         "Find a range of r that meets the target in the explorer, and take a value from its middle.",
     ],
@@ -394,7 +405,7 @@ def notch_explorer(data: Data, my_notch: Notch) -> Explorer:
             return "r = 1: each pole cancels its zero, and the filter does nothing."
         if r > 1:
             return "Unstable: the impulse response grows. The dotted curves are only the formula; no output settles to them."
-        return f"Gain at DC {abs(H[0]):.3f}, at Nyquist {abs(H[-1]):.3f}. Rule-of-thumb width {2 * (1 - r):.2f} rad/sample."
+        return f"Gain at DC {abs(H[0]):.3f}, at Nyquist {abs(H[-1]):.3f}."
 
     view.animate(update, moving)
     return view
@@ -403,9 +414,9 @@ def notch_explorer(data: Data, my_notch: Notch) -> Explorer:
 @LAB.explorer("clean", uses=["my_notch"])
 def cleaning_explorer(data: Data, my_notch: Notch) -> Explorer:
     view = Explorer(
-        "Which values of r bring the error under 10 µV? Which still do if the notch misses the hum by 0.05 Hz?",
+        "Which values of r bring the error under 10 µV? Do any, if the notch misses the hum by 0.05 Hz?",
         {
-            "r": Slider("pole radius r", 0.8, 0.999, 0.85, step=0.001),
+            "r": Slider("pole radius r", 0.8, 0.999, 0.85, step=0.001, format=".3f"),
             "miss": Slider("notch − hum (Hz)", -1, 1, 0, step=0.05),
         },
         {"Too wide": {"r": 0.8}, "Too narrow": {"r": 0.998}, "Off target": {"r": 0.98, "miss": 0.5}},
@@ -419,7 +430,7 @@ def cleaning_explorer(data: Data, my_notch: Notch) -> Explorer:
     (error,) = bottom.plot([], [], **plot.ESTIMATE | {"linewidth": 1.0})
     bottom.axvspan(0, 1, color="0.9", label="start-up, not scored")
     top.set(ylim=(-0.7, 1.6), ylabel="voltage (mV)")
-    bottom.set(xlim=(0, 3), ylim=(-250, 250), xlabel="time (s)", ylabel="error (µV)")
+    bottom.set(xlim=(0, 3), ylim=(-480, 480), xlabel="time (s)", ylabel="error (µV)")
     plot.legend(view.figure)
 
     def update(r: float, miss: float) -> str:

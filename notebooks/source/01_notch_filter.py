@@ -31,7 +31,7 @@ lab = labkit.open_lab("01_notch_filter", STUDENT_ID)
 # %% [markdown]
 # ## 1. The problem
 #
-# Here is your simulated trace: ten seconds, sampled at $f_s$ = 500 Hz. On the left are its first two seconds. On the right is its **spectrum**, which shows how strong each frequency is. The scale is in decibels, $20\log_{10}(\text{amplitude})$: each 20 dB is a factor of ten.
+# Here is your simulated trace: ten seconds, sampled at $f_s$ = 500 Hz. On the left are its first two seconds. On the right is its **spectrum**, which shows how strong each frequency is. The scale is in **decibels**, $20\log_{10}(\text{amplitude} / 1\,\text{mV})$, written “dB re 1 mV”: each 20 dB is a factor of ten.
 
 # %%
 fs, t, x = lab.data.fs, lab.data.t, lab.data.x
@@ -43,7 +43,7 @@ plot.spectrum(right, x, fs, unit="mV", linewidth=0.8)
 right.set(xlim=(0, 100), ylim=(-90, 0), title="Its spectrum");
 
 # %% [markdown]
-# In time, hum and heartbeat are tangled together. In frequency they are easy to tell apart: the heart is spread over many frequencies, and the hum is one tall spike. We want a filter whose gain is 0 at the spike and 1 everywhere else.
+# In time, hum and heartbeat are tangled together. In frequency they are easy to tell apart: the heart is spread over many frequencies, and the hum is one tall spike. A filter's **gain** is the factor by which it multiplies a tone's amplitude. We want a gain of 0 at the spike and 1 everywhere else.
 #
 # A digital filter knows nothing of seconds. It sees only one sample after another, so its natural measure of frequency is the angle that a tone turns through **between two samples**. Sampling $\cos(2\pi f t)$ at the times $t = n/f_s$ gives
 #
@@ -113,20 +113,24 @@ lab.check("difference_equation")
 #
 # ## 3. Zeros remove a tone
 #
-# Which coefficients remove a tone? Write $z^{-1}$ for "delay by one sample". The difference equation then becomes a fraction, the **transfer function**:
+# Which coefficients remove a tone? Feed in $x[n] = z^n$, for some complex number $z$. Delaying this signal by one sample just multiplies it by $z^{-1}$. Once the start-up has died away, the output is the input times one number, $y[n] = H\,z^n$. Put both into the difference equation, and cancel $z^n$:
+#
+# $$H = b_0 + b_1 z^{-1} + b_2 z^{-2} - a_1 z^{-1} H - a_2 z^{-2} H$$
+#
+# Solving for $H$ gives the **transfer function**, in which you can read $z^{-1}$ as "delay by one sample":
 #
 # $$H(z) = \frac{b_0 + b_1 z^{-1} + b_2 z^{-2}}{1 + a_1 z^{-1} + a_2 z^{-2}}$$
 #
-# Here is why that helps. Delaying the tone $e^{j\Omega n}$ by one sample just multiplies it by $e^{-j\Omega}$. So once the start-up has died away, the tone leaves the filter multiplied by one number: $H(z)$ at $z = e^{j\Omega}$. **Each frequency is a point on the unit circle**, with DC at $z = 1$ and Nyquist at $z = -1$. We write $\Omega$ for any frequency, and keep $\omega$ for the one we want to remove.
+# The tone $e^{j\Omega n}$ is such a signal, with $z = e^{j\Omega}$, and its gain is $|H|$ there. So **each frequency is a point on the unit circle** $|z| = 1$, with DC at $z = 1$ and Nyquist at $z = -1$. We write $\Omega$ for any frequency, and keep $\omega$ for the one we want to remove.
 #
 # A **zero** is a value of $z$ at which the top of the fraction vanishes. A real tone $\cos\omega n$ is the sum of two complex ones, at $+\omega$ and $-\omega$, so it takes two zeros to remove it:
 #
 # $$(1 - e^{j\omega}z^{-1})(1 - e^{-j\omega}z^{-1}) = 1 - 2\cos\omega\; z^{-1} + z^{-2}$$
 #
-# **Predict.** With just these two zeros at $\omega = \pi/4$, and no feedback, the gain at $\pi/4$ is 0. Will it be near 1 elsewhere?
+# **Predict.** With just these two zeros at $\omega = \pi/4$, and no feedback, the gain at $\pi/4$ is 0. Will it be near 1 elsewhere? (`signal.freqz(b, a)` returns frequencies from 0 to $\pi$, and $H$ at each.)
 
 # %%
-b_zeros = [1, -2 * np.cos(np.pi / 4), 1]
+b_zeros = np.array([1, -2 * np.cos(np.pi / 4), 1])
 omega, H = signal.freqz(b_zeros, [1])
 
 fig, (left, right) = plt.subplots(1, 2, width_ratios=[1, 2])
@@ -138,7 +142,7 @@ plot.pi_ticks(right, start=0)
 plot.legend(fig)
 
 # %% [markdown]
-# Not at all. The tone goes, but DC is cut to 0.59 and Nyquist is raised to 3.41. The picture on the left, a **pole-zero map**, explains it. A **pole** is a value of $z$ at which the bottom of the fraction vanishes; without feedback, both poles sit at the origin (the small 2 counts them). Stand on the circle at the angle $\Omega$ and measure distances:
+# Not at all. The tone goes, but DC is cut to 0.59 and Nyquist is raised to 3.41. The picture on the left, a **pole-zero map**, explains it. A **pole** is a value of $z$ at which the bottom of the fraction vanishes. To see the poles, multiply top and bottom by $z^2$: here $H(z) = (z - e^{j\omega})(z - e^{-j\omega})\,/\,z^2$, so both sit at the origin (the small 2 counts them). Now $|z - p|$ is the distance from $z$ to a point $p$. So stand on the circle at the angle $\Omega$, and measure:
 #
 # $$\text{gain at } \Omega = \frac{\text{product of your distances to the zeros}}{\text{product of your distances to the poles}}$$
 #
@@ -152,7 +156,7 @@ plot.legend(fig)
 #
 # ### Exercise 3: the notch
 #
-# Return the two coefficient arrays and the filtered signal, in the order `b, a, y`. In code, $\omega$ is `w`.
+# Return the two coefficient arrays and the filtered signal, in the order `b, a, y`. In code, $\omega$ is `w`. Build `b` and `a` with `np.array([...])`: later you will scale them, which a plain list does not allow.
 
 # %% nbgrader={"grade_id": "my_notch", "solution": true}
 def my_notch(r, w, x):
@@ -173,7 +177,7 @@ lab.check("my_notch")
 # %% [markdown]
 # ### Exercise 4: the frequency response
 #
-# Evaluate $H(z)$ at $z = e^{j\Omega}$ for every frequency in the array `omega`, for any `b` and `a` of length 3. The result is complex: its magnitude is the **gain**, and its angle is the **phase** by which a tone is shifted. (`signal.freqz` does this too. Write it from the fraction once, to see that there is nothing more to it.)
+# Evaluate $H(z)$ at $z = e^{j\Omega}$ for every frequency in the array `omega`, for any `b` and `a` of length 3. Python writes $e^{j\theta}$ as `np.exp(1j * theta)`. The result is the complex **frequency response**: its magnitude, `np.abs(H)`, is the gain, and its angle is the **phase** by which a tone is shifted. (`signal.freqz` does this too. Write it from the fraction once, to see that there is nothing more to it.)
 
 # %% nbgrader={"grade_id": "response", "solution": true}
 def response(b, a, omega):
@@ -194,7 +198,7 @@ lab.check("response")
 #
 # Draw the pole-zero map and the gain $|H|$ from $-\pi$ to $\pi$ for all nine combinations of $r$ = 0.3, 0.6, 0.9 and $\omega$ = $\pi$, $\pi/2$, $\pi/4$. The cell below already makes the panels; fill them in, and label the gain axis. A person marks this figure (2 points).
 #
-# `plot.pole_zero(ax, b, a)` draws a map, and writes a 2 beside a double root. `plot.pi_ticks(ax)` labels a frequency axis. Any signal will do for `x` when you want only the coefficients.
+# `plot.pole_zero(ax, b, a)` draws a map, and writes a 2 beside a double **root** (two zeros, or two poles, in one place). `plot.pi_ticks(ax)` labels a frequency axis. Any signal will do for `x` when you want only the coefficients.
 
 # %% nbgrader={"grade_id": "nine_notches", "solution": true, "grade": true, "points": 2}
 omega = np.linspace(-np.pi, np.pi, 801)
@@ -225,6 +229,8 @@ if lab.passed("my_notch", "response"):
 lab.explore("notch")
 
 # %% [markdown]
+# A filter whose impulse response grows without end is **unstable**, and of no use to us. From here on, keep $r$ below 1.
+#
 # ### Question 2: two trends
 #
 # How does the gain curve change (a) as $r$ grows towards 1 with $\omega$ fixed, and (b) as $\omega$ changes with $r$ fixed? Explain each by distances on the pole-zero map, and say what is special about $\omega = \pi$. Four to six sentences (3 points).
@@ -261,7 +267,7 @@ for r in [0.3, 0.6, 0.9, 0.99]:
     print(f"r = {r:<4}   rule {2 * (1 - r):.4f}   measured {measured:.4f} rad/sample")
 
 # %% [markdown]
-# The rule is within 5% at $r = 0.9$ and within 1% at $r = 0.99$. Useful notches live in that range.
+# The rule is within 5% at $r = 0.9$ and within 1% at $r = 0.99$. Useful notches have $r$ near 1, where it is best.
 #
 # ### Exercise 5: design for a width
 #
@@ -317,7 +323,7 @@ amplitude = np.abs(np.fft.rfft(x)) * 2 / len(x)
 # %% [markdown]
 # ### Exercise 7: where is your hum?
 #
-# Set `hum_hz` to its frequency in Hz, to the nearest 0.1 Hz. Compute it from `f` and `amplitude`; the hum is somewhere above 30 Hz.
+# Set `hum_hz` to its frequency in Hz, to the nearest 0.1 Hz. Compute it from `f` and `amplitude`; the hum is somewhere above 30 Hz. `np.argmax(v)` gives the position of the largest entry of `v`, and `v[f > 30]` keeps only the entries above 30 Hz.
 
 # %% nbgrader={"grade_id": "hum_hz", "solution": true}
 ### BEGIN SOLUTION
@@ -331,11 +337,11 @@ lab.check("hum_hz")
 # %% [markdown]
 # That leaves $r$. Why not take 0.9999, and harm the heartbeat as little as possible?
 #
-# Because a notch needs time to learn the hum. Its start-up error rings at the notch frequency and shrinks by the factor $r$ at each sample, so it falls to $1/e$ after about
+# Because a notch needs time to learn the hum. Its start-up error rings at the notch frequency and shrinks by the factor $r$ at each sample, so it falls to $1/e$, or 37%, after a **settling time** of about
 #
 # $$\frac{1}{1 - r} \text{ samples.}$$
 #
-# Half the width takes twice as long. **Predict:** at 500 samples a second, how long does $r = 0.998$ take? The explorer filters your trace, with unit gain at DC. Since the trace is simulated, it can show the error against the true heartbeat.
+# Half the width takes twice as long. **Predict:** at 500 samples a second, how long does $r = 0.998$ take? Check with the button *Too narrow*. The explorer filters your trace, with unit gain at DC. Since the trace is simulated, it can show the error against the true heartbeat.
 
 # %%
 lab.explore("clean")
@@ -343,11 +349,11 @@ lab.explore("clean")
 # %% [markdown]
 # ### Exercise 8: the clean trace
 #
-# Put the pieces together. Set `cleaned` to your trace `x` with the hum removed. The target: from the first second on, it differs from the true heartbeat by at most **10 µV RMS** (root mean square: square the errors, average them, take the root).
+# Put the pieces together. Set `cleaned` to your trace `x` with the hum removed. The target: from $t$ = 1 s on, it differs from the true heartbeat by at most **10 µV RMS** (the root mean square of lab 00).
 
 # %% nbgrader={"grade_id": "cleaned", "solution": true}
 # 1. Choose r, and convert hum_hz to rad/sample.
-# 2. Get the coefficients, and give them unit gain at DC.
+# 2. Get the coefficients, as NumPy arrays, and give them unit gain at DC.
 # 3. Filter x.
 ### BEGIN SOLUTION
 b, a, _ = my_notch(radius_for_width(2, fs), to_rad_per_sample(hum_hz, fs), x)
@@ -394,8 +400,9 @@ to_rad, notch, radius = lab.use("to_rad_per_sample", "my_notch", "radius_for_wid
 def remove_tones(x, fs, tones_hz, width_hz):
     y = x - x[0]  # the filter starts from zero, so spare it a jump
     for tone in tones_hz:
-        b, a, y = notch(radius(width_hz, fs), to_rad(tone, fs), y)
-        y = y * np.sum(a) / np.sum(b)
+        b, a, _ = notch(radius(width_hz, fs), to_rad(tone, fs), y[:10])  # only for b and a
+        at_dc = np.abs(signal.freqz(b, a, [0])[1])
+        y = signal.lfilter(b, a, y) / at_dc
     return y + x[0]
 
 
@@ -419,6 +426,8 @@ if ecg:
 mine = lab.own_signal(path="", channel=0, fs=None)
 if mine:
     tones_hz = [tone for tone in [50, 100, 150] if tone < mine.fs / 2]
+    if not tones_hz:
+        print("Nothing is removed: every tone is at or above this file's Nyquist frequency.")
     notched = remove_tones(mine.x, mine.fs, tones_hz, width_hz=3)
     fig, (top, bottom) = plt.subplots(2, figsize=(8.6, 5))
     plot.before_after(top, bottom, mine.x, notched, mine.fs)

@@ -26,6 +26,11 @@ def filtered(b, a, x):
     return b, a, signal.lfilter(b, a, x)
 
 
+def without_brackets(b, a, omega):
+    z = np.exp(1j * omega)
+    return b[0] + b[1] / z + b[2] / z**2 / (1 + a[1] / z + a[2] / z**2)
+
+
 def hum(data):
     f, power = signal.periodogram(data.x, data.fs)
     return f[np.argmax(power * (f > 30))]
@@ -64,11 +69,13 @@ WRONG = {
         (lambda r, w, x: [from_roots(r, w, x)[i] for i in (1, 0, 2)], "swapped"),
         (lambda r, w, x: filtered([1, -2 * np.cos(w), 1], [1, -2 * r * np.cos(w), r], x), "r²"),
         (lambda r, w, x: filtered([1, 2 * np.cos(w), 1], [1, 2 * r * np.cos(w), r * r], x), "wrong sign"),
+        (lambda r, w, x: filtered([1, -2 * np.cos(w), 1], [1, -2 * r * np.cos(w), r * 2], x), "two stars"),
         (lambda r, w, x: from_roots(r, w, x)[2], "3 results"),
     ],
     "response": [
         (lambda b, a, omega: abs(signal.freqz(b, a, omega)[1]), "only the magnitude"),
         (lambda b, a, omega: signal.freqz(b, a, omega)[1].conj(), "wrong sign"),
+        (without_brackets, "brackets"),
     ],
     "radius_for_width": [
         (lambda width, fs: 1 - 2 * np.pi * width / fs, "twice too wide"),
