@@ -9,6 +9,7 @@ from scipy import signal
 
 from labkit._arguments import Array
 from labkit.checking import Lab, Trial
+from labkit.checking.verdict import Rejected
 from labkit.display import plot
 from labkit.display.controls import Choice, Slider
 from labkit.display.explorer import Explorer
@@ -39,7 +40,9 @@ class Data:
 
 def simulate(rng: Random) -> Data:
     t = np.arange(SAMPLES) / FS
-    sigma, bandwidth = rng.uniform(0.015, 0.04), rng.uniform(0.5, 2.8)
+    bandwidth = rng.uniform(0.5, 4.5)
+    # The seabed's slope grows as sigma × bandwidth^1.5, and a spike can hide on too steep a slope.
+    sigma = rng.uniform(0.015, 0.04 * min(1, (2.8 / bandwidth) ** 1.5))
     height = sounder.seabed_height(SAMPLES, FS, bandwidth, sigma, rng)
     spikes = sounder.false_echoes(SAMPLES, rng)
     z = height + sigma * rng.randn(SAMPLES) + spikes
@@ -76,6 +79,7 @@ def check_moments(trial: Trial[Data]) -> None:
             "`rms` is the mean square. Take its root.": rms**2,
             "`rms` is the standard deviation. The RMS keeps the mean in, and the order is mean, rms, sd.": sd,
             "`rms` lacks the square: each sample is squared before the average.": np.sqrt(mean),
+            "`rms` squares the mean. Square each sample first: `np.mean(x**2)`.": abs(mean),
             "`rms` takes the root too early. Average the squares first.": np.abs(x).mean(),
         }
         trial.expect(got[1], rms, "rms", slips=slips)
@@ -123,7 +127,16 @@ def check_correlation(trial: Trial[Data]) -> None:
     }
     for count, max_lag in ((5, 2), (60, 12), (9, 8)):
         x, y = trial.rng.randn(2, count) + 0.5
-        trial.compare({"x": x, "y": y, "max_lag": max_lag}, "r", slips=slips)
+        try:
+            trial.compare({"x": x, "y": y, "max_lag": max_lag}, "r", slips=slips)
+        except Rejected as rejection:
+            error = dict(rejection.verdict.details).get("error", "")
+            trial.require(
+                not any(sign in error for sign in ("(0,)", "different from 0)")),
+                "A slice is empty. At lag 0, `x[:-k]` is `x[:0]`, which holds nothing. Stop at `len(x) - k`.",
+                error=error,
+            )
+            raise
 
 
 def median_and_mad(window: Array) -> tuple[float, float]:
@@ -271,7 +284,7 @@ def check_bandwidth_hz(trial: Trial[Data]) -> None:
     got, bandwidth = trial.number(trial.value(), "bandwidth_hz"), trial.data._bandwidth
     if abs(got - bandwidth) <= 0.1:
         return
-    trial.require(got < 4, "That is far out on the noise floor. Give the cliff's frequency, in Hz.", got=got)
+    trial.require(got < 6, "That is far out on the noise floor. Give the cliff's frequency, in Hz.", got=got)
     trial.require(got < bandwidth, "Too high: that is past the cliff, on the way to the floor.", got=got)
     trial.fail("Too low: the motion still stands well above the floor there.", got=got)
 
@@ -302,6 +315,11 @@ def check_noise_variance(trial: Trial[Data]) -> None:
         got = trial.number(trial.call(x=x, fs=fs, cutoff_hz=cutoff_hz), "R")
         R, kept = noise_variance(x, fs, cutoff_hz), 1 - 2 * cutoff_hz / fs
         lagging = np.var(x - signal.sosfilt(signal.butter(4, cutoff_hz, fs=fs, output="sos"), x)) / kept
+        # Too near the uncorrected variance for the wide tolerance below to tell them apart.
+        trial.require(
+            not np.isclose(got, R * kept / (1 - cutoff_hz / fs / 2), rtol=0.005),
+            "Brackets are missing: `cutoff_hz / fs / 2` is not `cutoff_hz / (fs / 2)`.",
+        )
         slips = {
             "That is the residual's variance. Correct it for the noise that stayed below the cut-off.": R
             * kept,
@@ -329,8 +347,8 @@ def spike_explorer(data: Data, despike: Callable[..., tuple[Array, Array]]) -> E
             "t_max": Slider("t_max (m)", 0.4, 3, 3, step=0.1),
         },
         {
-            "No floor": sound | {"t_min": 0},
-            "No ceiling": sound | {"t_max": 3},
+            "No t_min": sound | {"t_min": 0},
+            "No t_max": sound | {"t_max": 3},
             "Short window": sound | {"half_width": 3},
             "Long window": sound | {"half_width": 11},
         },
@@ -368,10 +386,14 @@ def residual_explorer(data: Data, noise_variance: Callable[..., float]) -> Explo
     view = Explorer(
         "Over which cut-offs does the estimate stay within 5% of the true noise? Can the causal filter match that?",
         {
-            "cutoff_hz": Slider("cut-off (Hz)", 0.1, 10, 4, step=0.05, log=True),
+            "cutoff_hz": Slider("cut-off (Hz)", 0.1, 12, 7, step=0.1),
             "direction": Choice("smoother", ["zero-phase", "causal"]),
         },
-        {"Too low": {"cutoff_hz": 0.2}, "Causal": {"direction": "causal"}, "Generous": {"cutoff_hz": 10}},
+        {
+            "Too low": {"cutoff_hz": round(0.4 * data._bandwidth, 1)},
+            "Causal": {"direction": "causal"},
+            "Generous": {"cutoff_hz": 12},
+        },
         height=3.9,
     )
     axes = view.figure.subplot_mosaic([["log", "lags"], ["residual", "lags"]], width_ratios=[2, 1])
@@ -382,7 +404,7 @@ def residual_explorer(data: Data, noise_variance: Callable[..., float]) -> Explo
     (memory,) = axes["lags"].plot([], [], "k.-", linewidth=0.9)
     axes["log"].set(xlim=(20, 25), ylabel="height (m)")
     axes["log"].margins(y=0.2)
-    reach = 1200 * data._sigma
+    reach = 100 * data._sigma * (8 + 3 * data._bandwidth)
     axes["residual"].set(xlim=(20, 25), ylim=(-reach, reach), xlabel="time (s)", ylabel="residual (cm)")
     axes["lags"].set(
         xlim=(-1, 25), ylim=(-0.8, 1.1), xlabel="lag k (samples)", ylabel="autocorrelation / variance"

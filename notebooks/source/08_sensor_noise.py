@@ -235,7 +235,7 @@ def median_and_mad(window):
 lab.check("median_and_mad")
 
 # %% [markdown]
-# The seabed moves, so the test must move with it. Slide a window along the log, centred on the sample under test. With a **half-width** $N$ it holds $2N-1$ samples. Its past is taken from the output $y$, where spikes have already been repaired, and the rest from the input $x$:
+# The seabed moves, so the test must move with it. Slide a window along the log, centred on the sample under test. Its **half-width** $N$ counts from that sample to either end, so it holds $2N-1$ samples. Its past is taken from the output $y$, where spikes have already been repaired, and the rest from the input $x$:
 #
 # $$\underbrace{y[n-N+1],\ \dots,\ y[n-1]}_{\text{cleaned past}},\quad x[n],\quad \underbrace{x[n+1],\ \dots,\ x[n+N-1]}_{\text{raw future}}$$
 #
@@ -309,7 +309,7 @@ lab.check("cleaned")
 # %% [markdown]
 # ## 5. Where does the motion end?
 #
-# Motion is slow and white noise is not, so frequency can separate them. The **power spectral density** shows how the variance is shared among frequencies. Its unit is m²/Hz, and the area under it is the variance. White noise shares its variance equally from 0 to $f_s/2$, and so makes a flat **floor** of height $\sigma^2/(f_s/2)$. `signal.welch` estimates the density by averaging the spectra of short segments.
+# Motion is slow and white noise is not, so frequency can separate them. The **power spectral density** shows how the variance is shared among frequencies, as the probability density showed how the samples are shared among values. Its unit is m²/Hz, and the area under it is the variance. White noise shares its variance equally from 0 to $f_s/2$, and so makes a flat **floor** of height $\sigma^2/(f_s/2)$. `signal.welch` estimates the density by averaging the spectra of short segments.
 #
 # **Predict.** Only about one sample in a hundred was a spike. How far did they raise the floor?
 
@@ -317,22 +317,23 @@ lab.check("cleaned")
 if lab.passed("cleaned"):
     f, density = signal.welch(cleaned, fs, nperseg=1024)
     f, raw_density = signal.welch(z, fs, nperseg=1024)
-    fig, axes = plt.subplots(1, 2, sharey=True)
-    for ax, top in zip(axes, [25, 3.5]):
+    fig, axes = plt.subplots(1, 2, sharey=True, width_ratios=[1, 3])
+    for ax, top in zip(axes, [25, 5]):
         ax.semilogy(f, raw_density, **plot.MEASURED, label="with spikes (simulated)")
         ax.semilogy(f, density, linewidth=1.3, label="cleaned")
         ax.set(xlim=(0, top), xlabel="frequency (Hz)")
     axes[0].set_ylabel("density (m²/Hz)")
-    axes[1].set_xticks(np.arange(0, 3.5, 0.1), minor=True)
+    axes[1].set_xticks(np.arange(0, 5.1, 0.5))
+    axes[1].set_xticks(np.arange(0, 5, 0.1), minor=True)
     axes[1].grid(which="minor", axis="x")
     plot.legend(fig)
 
 # %% [markdown]
-# By a factor of ten or more, because a spike contains every frequency. That is why the outliers had to go first. The right panel magnifies the low end. There the cleaned curve drops off a cliff onto the floor, as the sounder's wide beam blurs any finer detail of the seabed. The frequency of the cliff is the motion's **bandwidth**.
+# By a factor of ten or more, because a spike contains every frequency. That is why the outliers had to go first. The right panel magnifies the low end. There the cleaned curve slopes down, and then drops off a cliff onto the floor: the sounder's wide beam blurs any finer detail of the seabed. The frequency of the cliff is the motion's **bandwidth**.
 #
 # ### Exercise 6: your bandwidth
 #
-# Set `bandwidth_hz` to the frequency halfway down your cliff, to within 0.1 Hz. Read it from the plot, or compute it from `f` and `density`.
+# Set `bandwidth_hz` to the frequency halfway down your cliff, to within 0.1 Hz. Read it from the plot, whose grid lines are 0.1 Hz apart, or compute it from `f` and `density`.
 
 # %% nbgrader={"grade_id": "bandwidth_hz", "solution": true}
 ### BEGIN SOLUTION
@@ -371,7 +372,7 @@ def noise_variance(x, fs, cutoff_hz):
 lab.check("noise_variance")
 
 # %% [markdown]
-# **Predict:** which is the worse mistake, a cut-off that is too low or one that is too high? The dive is simulated, so the explorer can compare your estimate with the truth. At sea you would have only the right-hand panel: motion left in the residual gives it a long memory. (A short dip below zero is harmless. It comes from the slow part of the noise being missing.)
+# **Predict:** which is the worse mistake, a cut-off that is too low or one that is too high? The dive is simulated, so the explorer can compare your estimate with the truth. At sea you would have only the right-hand panel: motion left in the residual gives it a memory, so the curve is still well above zero at lag 1. (A drop straight to below zero is harmless. It comes from the slow part of the noise being missing.)
 
 # %%
 lab.explore("residual")
@@ -414,7 +415,7 @@ def track(z, R):
 # %%
 if lab.passed("cleaned", "bandwidth_hz", "noise_variance"):
     fig, axes = plt.subplots(1, 3, sharey=True)
-    shown = slice(1000, 1075)
+    shown = slice(1000, 1015 + round(40 / bandwidth_hz))  # fewer samples if the motion is quick
     for ax, (name, factor) in zip(axes, {"R / 100": 0.01, "your R": 1, "100 R": 100}.items()):
         height, sd, size = track(cleaned, factor * R)
         ax.plot(t[shown], cleaned[shown], **plot.SAMPLES, label="cleaned log (simulated)")
@@ -427,7 +428,7 @@ if lab.passed("cleaned", "bandwidth_hz", "noise_variance"):
 # %% [markdown]
 # ### Question 3: too sure, and not sure enough
 #
-# (a) What does the filter do with an $R$ that is far too small, and with one far too large? How do the innovations reveal each? (b) A colleague wants to run your whole procedure on board, in place of the Kalman filter. Which two steps cannot give an answer at the moment a sample arrives, and why? Four to six sentences (3 points).
+# (a) What does the filter do with an $R$ that is far too small, and with one far too large? How do the innovations reveal each? (b) A colleague wants to run your whole procedure on board, in place of the Kalman filter. Why can neither the spike remover nor the smoother answer at the moment a sample arrives? Four to six sentences (3 points).
 
 # %% [markdown] nbgrader={"grade_id": "too_sure", "solution": true, "grade": true, "points": 3}
 # ### BEGIN SOLUTION
@@ -457,6 +458,7 @@ if flow:
         right.loglog(*signal.welch(each, flow.fs, nperseg=256), **look)
     left.set(xlabel="time (s)", ylabel="velocity (m/s)")
     right.set(xlim=(0.1, 12.5), xlabel="frequency (Hz)", ylabel="density ((m/s)²/Hz)")
+    right.set_xticks([0.1, 1, 4, 10], ["0.1", "1", "4", "10"])
     plot.legend(fig)
 
 # %% [markdown]
@@ -469,7 +471,7 @@ if flow:
         print(f"cut-off {cutoff_hz:4} Hz:   noise σ = {1000 * sigma:.1f} mm/s")
 
 # %% [markdown]
-# It levels off near 14 mm/s, so $R \approx 2\times10^{-4}$ (m/s)². That is half of the cleaned record's variance. Take that as an upper limit, because any turbulence faster than the cut-off is counted as noise. **Try:** set `t_min` to 0 above. How many samples are replaced now, and what happens to the estimate?
+# It levels off near 14 mm/s, so $R \approx 2\times10^{-4}$ (m/s)². That is half of the cleaned record's variance. Take that as an upper limit, because any turbulence faster than the cut-off is counted as noise. **Try:** change `t_min` from 0.15 to 0, and run both cells again. How many samples are replaced now, and what happens to the estimate?
 #
 # ### Your own recording
 #

@@ -69,6 +69,7 @@ WRONG = {
         (lambda x: (x.mean(), np.mean(x**2), x.std()), "mean square"),
         (lambda x: (x.mean(), x.std(), x.std()), "keeps the mean in"),
         (lambda x: (x.mean(), np.sqrt(x.mean()), x.std()), "lacks the square"),
+        (lambda x: (x.mean(), np.sqrt(x.mean() ** 2), x.std()), "squares the mean"),
         (lambda x: (x.mean(), np.sqrt(np.mean(x**2)), x.var()), "variance"),
     ],
     "correlation": [
@@ -76,6 +77,8 @@ WRONG = {
         (lambda x, y, k: lagged_sums(x, y, k) / len(x), "divided by L"),
         (lagged_sums, "the sums"),
         (lambda x, y, k: correlation(x, y, k)[:-1], "last lag"),
+        (lambda x, y, lags: [np.mean(x[:-k] * y[k:]) for k in range(lags + 1)], "slice is empty"),
+        (lambda x, y, lags: [x[:-k] @ y[k:] / (len(x) - k) for k in range(lags + 1)], "slice is empty"),
     ],
     "median_and_mad": [
         (lambda w: (np.median(w), np.mean(abs(w - np.median(w)))), "mean of the distances"),
@@ -106,6 +109,7 @@ WRONG = {
     "noise_variance": [
         (lambda x, fs, fc: residual(x, fs, fc).var(), "Correct it"),
         (lambda x, fs, fc: residual(x, fs, fc).var() / (1 - fc / fs), "up to fs/2"),
+        (lambda x, fs, fc: residual(x, fs, fc).var() / (1 - fc / fs / 2), "Brackets"),
         (lambda x, fs, fc: residual(x, fs, fc).std() / (1 - 2 * fc / fs), "standard deviation"),
         (lambda x, fs, fc: residual(x, fs, fc, signal.lfilter).var() / (1 - 2 * fc / fs), "lags"),
     ],
@@ -115,6 +119,12 @@ WRONG = {
 def test_right_noise_variance_never_strays_out_of_tolerance():
     for seed in range(100):
         assert judge(LAB.name, "noise_variance", exactly_corrected, seed=str(seed)).passed
+
+
+def test_a_classmates_bandwidth_is_seldom_within_tolerance():
+    bandwidths = np.array([LAB.data_for(student)._bandwidth for student in range(300)])
+    first, second = np.triu_indices(len(bandwidths), 1)
+    assert np.mean(abs(bandwidths[first] - bandwidths[second]) <= 0.1) < 0.055
 
 
 def test_rms_of_a_sine_and_mad_of_gaussian_noise():
