@@ -112,6 +112,9 @@ def check_convolve(trial: Trial[Data]) -> None:
         "Both ends are missing. Keep the outputs for which `h` overlaps `x` only in part.": (
             lambda h, x: np.convolve(h, x, "valid")
         ),
+        "A negative index counts from the end of `x`. Skip the terms in which `n - k` is below 0.": (
+            lambda h, x: np.convolve(h, np.r_[x[1 - len(h) :], x])[len(h) - 1 :]
+        ),
         "Each copy overwrites the one before. Add them up with `+=`.": (
             lambda h, x: np.r_[h[:-1] * x[0], h[-1] * x]
         ),
@@ -250,7 +253,7 @@ def to_digital(b_s: Array, a_s: Array, fs: float, match_hz: float) -> Coefficien
     reference=to_digital,
     hints=[
         "Expand the three products. (1 − z⁻¹)² has the coefficients [1, −2, 1]. What are the other two?",
-        "Top and bottom go the same way: `p[0] * K**2 * np.array([1, -2, 1]) + ...`, for p = `b_s` and p = `a_s`.",
+        "Top and bottom go the same way: `c[0] * K**2 * np.array([1, -2, 1]) + ...`, for c = `b_s` and c = `a_s`.",
         "The other two are [1, 0, −1] and [1, 2, 1]. Finish by dividing both arrays by the same `a[0]`.",
     ],
 )
@@ -324,6 +327,9 @@ def check_butterworth_polynomial(trial: Trial[Data]) -> None:
         "The poles are turned by one step: k runs from 1 to the order, not from 0.": (
             lambda order: np.poly(signal.buttap(order)[1] * np.exp(-1j * np.pi / order)).real
         ),
+        "Brackets are missing: `/ 2 * order` multiplies by the order. Write `/ (2 * order)`.": (
+            lambda order: np.poly(signal.buttap(order)[1] ** order**2).real
+        ),
         "One pole is missing: `np.arange(1, order)` stops one short.": (
             lambda order: np.poly(signal.buttap(order)[1][:-1]).real
         ),
@@ -354,10 +360,15 @@ def check_woofer_sos(trial: Trial[Data]) -> None:
     radius = max(np.abs(np.roots(row[3:])).max() for row in sos)
     trial.require(radius < 1, "The filter is unstable: a pole is not inside the unit circle.", radius=radius)
     f = _frequencies(trial.data, 2000)
+    H = _sos_response(sos, f)
+    trial.require(
+        np.abs(plot.decibels(H[f <= trial.data.stop_hz])).max() > RIPPLE_DB + SLACK_DB,
+        "The pass band runs all the way to `stop_hz`. The edge that `ellip` and `cheby1` take is `pass_hz`.",
+    )
     _require_specification(
         trial,
         f,
-        _sos_response(sos, f),
+        H,
         sagging="Check the ripple and the edge frequency that you gave.",
         leaking="Check the order, the attenuation and the edge frequency that you gave.",
     )
@@ -516,7 +527,7 @@ def family_explorer(data: Data) -> Explorer:
             "order": Slider("order", 1, 18, 3, step=1),
         },
         {
-            name: {"family": name, "order": 5}
+            name: {"family": name, "order": 4}
             for name in ("Butterworth", "Chebyshev I", "Chebyshev II", "elliptic")
         },
         height=3.9,

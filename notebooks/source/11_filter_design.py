@@ -146,7 +146,7 @@ lab.check("windowed_sinc")
 lab.explore("window")
 
 # %% [markdown]
-# Length buys steepness, but only the window lowers the first ripple: to about −21 dB, −53 dB and −75 dB for the three. A gentler window pays for that with a wider transition.
+# Length buys steepness, but only the window lowers the first ripple: to about −21 dB, −53 dB and −75 dB for the three. A gentler window pays for that with a wider transition. Whatever the window, the cut-off lies in the middle of the cliff, where the gain is ½ (−6 dB).
 #
 # ### Exercise 3: your woofer, without feedback
 #
@@ -278,7 +278,7 @@ labkit.listen({"music": music, "differentiated, × 5": 5 * np.diff(music)}, fs)
 # | rectangle | $y[n] = y[n-1] + x[n]/f_s$ | $f_s\,(1 - z^{-1})$ |
 # | trapezoid | $y[n] = y[n-1] + (x[n] + x[n-1])/(2f_s)$ | $2f_s\,(1 - z^{-1})/(1 + z^{-1})$ |
 #
-# The second is the **bilinear transform**. Solve each for $z$, and we can draw where the analog frequency axis lands, and the stable half-plane with it.
+# The second is the **bilinear transform**. Each rule ties every point $s$ to a point $z$. Here is where the analog frequencies $s = j\omega_a$ land, and the stable half-plane with them.
 
 # %%
 u = 1j * np.tan(np.linspace(-1.57, 1.57, 400))  # s / fs, along the frequency axis
@@ -304,11 +304,11 @@ plot.legend(fig)
 #
 # Put that into a second-order $H(s)$, and multiply top and bottom by $(1 + z^{-1})^2$. Each of the two polynomials then changes in the same way:
 #
-# $$p_0s^2 + p_1s + p_2 \;\longrightarrow\; p_0K^2\,(1 - z^{-1})^2 + p_1K\,(1 - z^{-1})(1 + z^{-1}) + p_2\,(1 + z^{-1})^2$$
+# $$c_0s^2 + c_1s + c_2 \;\longrightarrow\; c_0K^2\,(1 - z^{-1})^2 + c_1K\,(1 - z^{-1})(1 + z^{-1}) + c_2\,(1 + z^{-1})^2$$
 #
 # ### Exercise 5: from analog to digital
 #
-# `b_s` and `a_s` are the top and bottom of $H(s)$, each an array $[p_0, p_1, p_2]$, and `match_hz` is $f_0$. Return the digital `b, a`, scaled so that `a[0]` is 1.
+# `b_s` and `a_s` are the top and bottom of $H(s)$, each an array $[c_0, c_1, c_2]$, and `match_hz` is $f_0$. Return the digital `b, a`, scaled so that `a[0]` is 1.
 
 # %% nbgrader={"grade_id": "to_digital", "solution": true}
 def to_digital(b_s, a_s, fs, match_hz):
@@ -328,7 +328,7 @@ def to_digital(b_s, a_s, fs, match_hz):
 lab.check("to_digital")
 
 # %% [markdown]
-# Our loudspeaker's analog ancestor had two **notch** circuits: one against mains hum, and one against a resonance of the tweeter at 9 kHz. With $\omega_0 = 2\pi f_0$, and a damping $\xi$ that sets the width, each is
+# Our loudspeaker's analog ancestor had two **notch** circuits: one against mains hum, and one against a resonance of the tweeter at 9 kHz. With $\omega_0 = 2\pi f_0$ in rad/s, and a damping $\xi$ that sets the width, each is
 #
 # $$H(s) = \frac{s^2 + \omega_0^2}{s^2 + 2\xi\omega_0 s + \omega_0^2}.$$
 #
@@ -368,7 +368,7 @@ lab.explore("warping")
 #
 # $$|H(j\omega_a)|^2 = \frac{1}{1 + \omega_a^{2N}}$$
 #
-# The bottom vanishes at $2N$ points, evenly spaced round a circle in the $s$-plane. We keep the stable half as poles, and multiply them out to get the **Butterworth polynomial** $B(s)$. Then $H(s) = 1/B(s)$.
+# Put $\omega_a = s/j$, and the bottom vanishes at $2N$ points, evenly spaced round a circle in the $s$-plane. We keep the stable half as poles, and multiply them out to get the **Butterworth polynomial** $B(s)$. Then $H(s) = 1/B(s)$.
 #
 # $$s_k = \exp\left(j\pi\,\frac{2k + N - 1}{2N}\right), \quad k = 1, \dots, N, \qquad B(s) = (s - s_1)\cdots(s - s_N)$$
 #
@@ -465,7 +465,7 @@ axes[0].set_ylabel("gain (dB)")
 plot.legend(fig)
 
 # %% [markdown]
-# At order 2 the cones move in opposite directions at the cut-off, and leave a hole in the music. At order 3 the sum is perfectly flat. Your polynomial shows why, since it factors into $(s+1)(s^2+s+1)$:
+# At order 2 the cones move in opposite directions at the cut-off, and leave a hole in the music. At order 3 the sum is perfectly flat. Your polynomial shows why. The high-pass is $1/B(1/s) = s^3/B(s)$, and $B(s) = (s+1)(s^2+s+1)$ shares the factor $s+1$ with $1 + s^3$:
 #
 # $$\frac{1}{B(s)} + \frac{s^3}{B(s)} = \frac{s^2 - s + 1}{s^2 + s + 1}$$
 #
@@ -499,7 +499,7 @@ labkit.listen({"music": music, **clips}, fs)
 # ### END SOLUTION
 # === BEGIN MARK SCHEME ===
 # - 1 point: orders 16, 8, 8 and 5, explained by ripple traded for steepness.
-# - 1 point: about 15 multiplications against a hundred or more; constant delay against one that peaks near the edge.
+# - 1 point: about 15 multiplications against a hundred or more (or half that, if twin taps share one); constant delay against one that peaks near the edge.
 # - 1 point: two choices, each argued from cost, delay, waveform or how the halves sum.
 # === END MARK SCHEME ===
 

@@ -70,6 +70,13 @@ WRONG = {
     "convolve": [
         (lambda h, x: np.correlate(x, h, "full"), "reverse order"),
         (lambda h, x: by_the_sum(h, x, len(x)), "tail"),
+        (
+            lambda h, x: [
+                sum(h[k] * x[n - k] for k in range(len(h)) if n - k < len(x))
+                for n in range(len(x) + len(h) - 1)
+            ],
+            "negative index",
+        ),
     ],
     "windowed_sinc": [
         (lambda w, f, fs: sinc_taps(w, f / fs, (len(w) - 1) / 2), "half of what"),
@@ -101,10 +108,12 @@ WRONG = {
         (poles, "poles"),
         (lambda order: np.poly(-poles(order)), "unstable"),
         (lambda order: np.poly(poles(order, first=0)).real, "not from 0"),
+        (lambda N: np.poly(np.exp(1j * np.pi * (2 * np.arange(1, N + 1) + N - 1) / 2 * N)).real, "Brackets"),
     ],
     "woofer_sos": [
         (lambda data: elliptic(data, output="ba"), "`b, a`"),
         (lambda data: elliptic(data, order=4), "stop band"),
+        (lambda data: signal.ellip(5, 1, 50, data.stop_hz, fs=data.fs, output="sos"), "all the way"),
         (lambda data: elliptic(data, ripple=3), "pass band"),
         (lambda data: elliptic(data, btype="high"), "DC"),
         (lambda data: signal.cheby1(8, 1, data.pass_hz, fs=data.fs, output="sos"), "three sections"),
