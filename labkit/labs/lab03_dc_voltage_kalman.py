@@ -196,6 +196,9 @@ def check_blend(trial: Trial[Data]) -> None:
         "`e` and `var_n` are already variances. Do not square them.": (
             lambda y, e, x, var_n: (blend(y, e**2, x, var_n**2)[0], None)
         ),
+        "(1 − K)²e is only the prediction's part. With the reading's part, K²σ_N², it comes to (1 − K)e.": (
+            lambda y, e, x, var_n: (None, e * (var_n / (e + var_n)) ** 2)
+        ),
         "K·e is the variance that the reading removes. Return what is left.": (
             lambda y, e, x, var_n: (None, e * e / (e + var_n))
         ),
@@ -252,6 +255,12 @@ PREDICTOR_SLIPS: dict[str, Callable[..., tuple]] = {
     ),
     "The error variance has 1 − k where a − k belongs. With k = a·K, a²(1 − K) is a(a − k).": (
         _predictor_with(variance=lambda a, e, k, var_w: a * a * (1 - k) * e + var_w)
+    ),
+    "The bracket in the error variance is a − k, not 1 − k.": (
+        _predictor_with(variance=lambda a, e, k, var_w: a * (1 - k) * e + var_w)
+    ),
+    "(1 − k)e is the blend's variance, and holds only for a = 1. The predictor has a(a − k)e.": (
+        _predictor_with(variance=lambda a, e, k, var_w: (1 - k) * e + var_w)
     ),
     "`var_w` and `var_n` are already variances. Do not square them.": (
         lambda x, z0, var_z0, var_w, var_n, a: kalman_predictor(x, z0, var_z0, var_w**2, var_n**2, a)

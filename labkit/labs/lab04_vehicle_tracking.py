@@ -1,6 +1,7 @@
 """Lab 04: track a car's position and speed from its throttle and a noisy GPS."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,6 +12,7 @@ from matplotlib.lines import Line2D
 
 from labkit._arguments import Array
 from labkit.checking import Lab, Trial
+from labkit.checking.verdict import Rejected
 from labkit.display import plot
 from labkit.display.controls import Choice, Slider
 from labkit.display.explorer import Explorer
@@ -111,6 +113,20 @@ def _any_model(rng: Random, states: int, sensors: int, inputs: int) -> dict[str,
     return {"A": A, "B": B, "H": H} | noise | start
 
 
+@contextmanager
+def _explaining(words: str, diagnosis: str) -> Iterator[None]:
+    """Name the slip behind an error of the student's code whose message holds these words."""
+    try:
+        yield
+    except Rejected as rejection:
+        if words not in dict(rejection.verdict.details).get("error", ""):
+            raise
+        raise Rejected(diagnosis, *rejection.verdict.details) from None
+
+
+_FIXED_IDENTITY = ("shapes (2,2) (3,3)", "It works for two states only. The identity is `np.eye(len(P))`.")
+
+
 @LAB.exercise(
     "motion_model",
     points=2,
@@ -137,6 +153,9 @@ def check_motion_model(trial: Trial[Data]) -> None:
         ),
         "`B` lacks the ½: the speed builds up gradually during the step.": (
             lambda dt: (None, [[dt**2], [dt]], None)
+        ),
+        "The first entry of `B` lacks its square. Δt² is `dt**2`, with two stars.": (
+            lambda dt: (None, [[dt], [dt]], None)
         ),
         "`B` changes only the speed. Acceleration also adds distance within the step.": (
             lambda dt: (None, [[0], [dt]], None)
@@ -300,7 +319,8 @@ def check_correct(trial: Trial[Data]) -> None:
         model = _any_model(trial.rng, *size)
         z = (model["H"] @ model["x0"] + trial.rng.uniform(1, 4, size[1])).round(1)
         given = {"x": model["x0"], "P": model["P0"], "z": z, "H": model["H"], "R": model["R"]}
-        trial.compare(given, ("x", "P", "K"), slips=slips)
+        with _explaining(*_FIXED_IDENTITY):
+            trial.compare(given, ("x", "P", "K"), slips=slips)
 
 
 def track(
@@ -363,7 +383,10 @@ def check_track(trial: Trial[Data]) -> None:
     for steps, gaps, size in ((4, [], (2, 1, 1)), (8, [3, 4], (2, 1, 1)), (12, [0, 5, 11], (3, 2, 2))):
         z, u = trial.rng.uniform(1, 20, (steps, size[1])).round(1), trial.rng.randn(steps, size[2]).round(2)
         z[gaps] = np.nan
-        trial.compare({"z": z, "u": u} | _any_model(trial.rng, *size), ("xs", "Ps"), slips=slips)
+        with _explaining(
+            "too many values to unpack (expected 2", "`correct` returns three things: x, P and K."
+        ):
+            trial.compare({"z": z, "u": u} | _any_model(trial.rng, *size), ("xs", "Ps"), slips=slips)
 
 
 def mean_nis(data: Data, sigma: float) -> float:
@@ -435,7 +458,8 @@ def check_joseph(trial: Trial[Data]) -> None:
     }
     for size in ((2, 1, 1), (2, 2, 1), (3, 2, 1)):
         model, K = _any_model(trial.rng, *size), trial.rng.uniform(0.1, 0.9, size[:2]).round(2)
-        trial.compare({"P": model["P0"], "K": K, "H": model["H"], "R": model["R"]}, "P", slips=slips)
+        with _explaining(*_FIXED_IDENTITY):
+            trial.compare({"P": model["P0"], "K": K, "H": model["H"], "R": model["R"]}, "P", slips=slips)
     one = np.eye(1)
     advice = (
         "The algebra is right, but rounding has swallowed R. Keep the brackets: do not multiply them out."
@@ -577,7 +601,7 @@ def tuning_explorer(data: Data, track: Step) -> Explorer:
         },
         {
             "Q too small": {"var_a": 2.5e-5},
-            "Q too large": {"var_a": 62.5},
+            "Q too large": {"var_a": 62.8},
             "R too small": {"var_gps": 2.5},
             "Both × 10": {"var_a": 2.5, "var_gps": 250},
         },
@@ -585,7 +609,7 @@ def tuning_explorer(data: Data, track: Step) -> Explorer:
     )
     axes = view.figure.subplot_mosaic([["position", "size"], ["speed", "lags"]], width_ratios=[3, 2])
     position = _ErrorPanel(axes["position"], data.t, 12, "position\nerror (m)")
-    speed = _ErrorPanel(axes["speed"], data.t, 4, "speed\nerror (m/s)")
+    speed = _ErrorPanel(axes["speed"], data.t, 6, "speed\nerror (m/s)")
     lags = np.arange(1, 21)
     (surprises,) = axes["size"].plot([], [], ".", color="0.45", markersize=3)
     (correlations,) = axes["lags"].plot([], [], "o", color="0.25", markersize=4)

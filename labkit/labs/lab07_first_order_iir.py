@@ -270,6 +270,11 @@ def check_integer_smooth(trial: Trial[Data]) -> None:
         # A truncated float filter often gives the same counts as this slip, so the diagnosis names both.
         "A rising output stops one count short. Either the state is a float that is cut afterwards, or its update "
         "shifts bits away. Add gain × (reading − last output) to an integer accumulator.": _leaking,
+        "The shift needs its own brackets: `x - S >> bits` subtracts first, and shifts the difference.": (
+            lambda x, gain, bits: (
+                _in_integers(x, lambda total, sample: total + gain * (sample - total >> bits)) >> bits
+            )
+        ),
         "`int(total / 2**bits)` rounds negative values up. `>>` always rounds down.": _towards_zero,
         f"{floats}. The processor has only integers.": in_floats,
         f"{floats}, rounded afterwards. Keep the state in an integer.": (
@@ -313,6 +318,9 @@ def check_optimal_gamma(trial: Trial[Data]) -> None:
         ),
         "That takes e to be σ_W², but e also holds the doubt left from earlier steps.": (
             lambda var_w, var_n: var_w / (var_w + var_n)
+        ),
+        "A sign is wrong in the root. For e² − σ_W²·e − … = 0, the quadratic formula starts with +σ_W².": (
+            lambda var_w, var_n: 1 / (1 + var_n / (var_w / optimal_gamma(var_w, var_n) - var_w))
         ),
         "That is 1 − γ, the weight of the old output.": lambda var_w, var_n: 1 - optimal_gamma(var_w, var_n),
         "`var_w` and `var_n` are already variances. Do not square them.": (
@@ -364,7 +372,7 @@ def trade_explorer(data: Data, smooth: Smoother, gamma_from_tau: Callable[[float
             "tau": Slider("time constant τ (s)", 0.05, 10, 0.5, step=0.02, log=True),
             "ripple": Slider("ripple σ (mm)", 0, 20, RIPPLE_MM, step=0.5),
         },
-        {"Jumpy": {"tau": 0.05}, "Sluggish": {"tau": 8}, "No ripple": {"tau": 2, "ripple": 0}},
+        {"Jumpy": {"tau": 0.05}, "Sluggish": {"tau": 7.92}, "No ripple": {"tau": 1.99, "ripple": 0}},
     )
     left, right = view.figure.subplots(1, 2, width_ratios=[3, 2])
     t, f = np.arange(-30, 151) / FS, np.geomspace(0.01, FS / 2, 120)
@@ -375,7 +383,7 @@ def trade_explorer(data: Data, smooth: Smoother, gamma_from_tau: Callable[[float
     (circuit_gain,) = right.semilogx([], [], **plot.TRUTH)
     right.axhline(-3, **plot.GUIDE, label="−3 dB")
     left.set(xlim=(t[0], t[-1]), ylim=(-40, 145), xlabel="time (s)", ylabel="level (mm)")
-    right.set(xlim=(f[0], f[-1]), ylim=(-50, 3), xlabel="frequency (Hz)", ylabel="gain (dB)")
+    right.set(xlim=(f[0], f[-1]), ylim=(-50, 3), xlabel="frequency (Hz)", ylabel="gain |H| (dB)")
     right.set_xticks([0.01, 0.1, 1, 5], ["0.01", "0.1", "1", "5"])
     plot.legend(view.figure)
 
@@ -437,14 +445,14 @@ def optimum_explorer(data: Data, smooth: Smoother) -> Explorer:
     view = Explorer(
         "Slide γ to the bottom of the valley. Which way does the valley move when the ripple grows?",
         {
-            "gamma": Slider("gain γ", 0.01, 1, 0.3, step=0.02, log=True),
+            "gamma": Slider("gain γ", 0.01, 1, 0.302, step=0.02, log=True),
             "var_n": Slider("ripple var_n (mm²)", 0.01, 100, 100, step=0.1, log=True),
         },
         {
             "Lagging": {"gamma": 0.01},
-            "Jittery": {"gamma": 0.8},
-            "Best": {"gamma": 0.095},
-            "Calm water": {"gamma": 0.095, "var_n": 1},
+            "Jittery": {"gamma": 0.794},
+            "Best": {"gamma": 0.0955},
+            "Calm water": {"gamma": 0.0955, "var_n": 1},
         },
     )
     left, right = view.figure.subplots(1, 2, width_ratios=[3, 2])

@@ -3,7 +3,7 @@
 #
 # Your new circuit board survives 3.3 V and no more. The only power supply in the room has a dead display and a stuck knob: it gives a steady voltage, somewhere between 0 and 8 V. The only probe is damaged, and its readings jump about by volts. You have taken fifty of them. Do you plug the board in?
 #
-# A notch will not help, because this noise is at every frequency. In this lab you build a filter that weighs each reading against what it already believes, and that tells you how far to trust its answer. It is three lines long, and its larger relatives steer spacecraft.
+# No single reading can tell you. In this lab you build a filter that weighs each reading against what it already believes, and that tells you how far to trust its answer. It is three lines long, and its larger relatives steer spacecraft.
 #
 # **You will learn to**
 # - describe noise by its variance, and turn a variance into a probability;
@@ -48,7 +48,7 @@ plot.legend(fig)
 #
 # Nobody can say what the next reading's error will be, but we can say how errors behave in the long run. Two numbers do most of that work. The **mean** $\mu$ is their average. The **variance** $\sigma^2$ is the average *squared* distance from the mean. Its root $\sigma$, the **standard deviation**, is a typical distance, in the same unit as the signal.
 #
-# Your probe's noise has mean 0 and variance 1.96 V², so $\sigma$ = 1.4 V. Like most noise that is the sum of many small causes it is **Gaussian**: its values pile up in a bell shape. It is also **white**: each value is independent of the ones before.
+# Your probe's noise has mean 0 and variance 1.96 V², so $\sigma$ = 1.4 V. Like most noise that is the sum of many small causes it is **Gaussian**: its values pile up in a bell shape. It is also **white**: each value is **independent** of the others, so knowing one tells you nothing about the next.
 #
 # Such a recipe for random signals is a **random process**, and one signal made from it is a **realisation**. On the left are three realisations. On the right, 20,000 values are sorted into bins.
 
@@ -147,11 +147,16 @@ plot.legend(fig)
 print(f"Within 0.1 V after 50 readings: {np.mean(abs(averages[-1] - 5) < 0.1):.0%} of 400")
 
 # %% [markdown]
-# The funnel narrows quickly at first, and then very slowly. If one reading has the noise variance $\sigma_N^2$, the average of $M$ readings has the variance $\sigma_N^2/M$. Its standard deviation is called the **standard error**:
+# The funnel narrows quickly at first, and then very slowly. Two rules explain why, and the rest of the lab rests on them.
+#
+# 1. Multiplying an error by $c$ multiplies its variance by $c^2$.
+# 2. When independent errors add, so do their variances.
+#
+# If one reading has the noise variance $\sigma_N^2$, the sum of $M$ readings has $M\sigma_N^2$. Dividing the sum by $M$ divides that by $M^2$, so the average has the variance $\sigma_N^2/M$. Its standard deviation is called the **standard error**:
 #
 # $$\text{standard error} = \frac{\sigma_N}{\sqrt M}$$
 #
-# Keep the two apart: $\sigma_N$ describes the probe and never shrinks, while the standard error describes your estimate. For fifty readings it is 0.198 V, so in the long run only 39% of such averages come within 0.1 V. For a constant in Gaussian noise, with nothing else known, no filter can do better.
+# Keep the two apart: $\sigma_N$ describes the probe and never shrinks, while the standard error describes your estimate. For fifty readings it is 0.198 V, so in the long run only 39% of such averages come within 0.1 V. For a constant in white Gaussian noise of mean zero, with nothing else known, no filter can do better.
 #
 # ### Exercise 3: how many readings?
 #
@@ -180,7 +185,7 @@ for tolerance in [0.4, 0.2, 0.1]:
 #
 # The plain average has two blind spots. It cannot use what you knew beforehand, and it assumes that the truth never moves. We mend them one at a time.
 #
-# Suppose you already have a prediction $y$, whose error has the variance $e$. A reading $x$ arrives, with the noise variance $\sigma_N^2$. Move a share $K$ of the way from $y$ to $x$. The result, $(1-K)\,y + Kx$, carries some of each error. Scaling an error scales its variance by the square, and independent variances add, so the result has the variance
+# Suppose you already have a prediction $y$, whose error has the variance $e$. A reading $x$ arrives, with the noise variance $\sigma_N^2$. Move a share $K$ of the way from $y$ to $x$. The result, $(1-K)\,y + Kx$, carries some of each error. By the two rules, its variance is
 #
 # $$(1-K)^2\,e + K^2\,\sigma_N^2.$$
 #
@@ -259,7 +264,7 @@ axes[0].set_ylabel("simulated z (V)");
 # 1. **Correct.** Blend in $x[n]$, as in exercise 4. The variance shrinks to $(1-K)\,e[n]$.
 # 2. **Predict.** Step forward with the model. The estimate is multiplied by $a$, so its variance is multiplied by $a^2$; then the unknown kick adds $\sigma_W^2$.
 #
-# Write $k = aK$, and the two steps merge into the **Kalman predictor**, the form of the Kalman filter that looks one step ahead:
+# Together they give the prediction $a\,y + aK(x - y)$, with the variance $a^2(1-K)\,e + \sigma_W^2$. Write a small $k$ for $aK$, and you have the **Kalman predictor**, the form of the Kalman filter that looks one step ahead:
 #
 # $$\begin{aligned}
 # k[n] &= \frac{a\,e[n]}{e[n] + \sigma_N^2} && \text{the gain} \\[4pt]
@@ -377,7 +382,7 @@ lab.explore("tuning")
 #
 # - The probe's noise variance is 1.96 V².
 # - The voltage is stuck: it neither fades nor wanders. That settles `a` and `var_w`.
-# - It is somewhere between 0 and 8 V. A value spread evenly over a range of width $L$ has the variance $L^2/12$, here 5.3 V². An honest `var_z0` is at least that.
+# - It is somewhere between 0 and 8 V. A value spread evenly over a range of width $L$ has the variance $L^2/12$, here 5.3 V². So guess the middle for `z0`, with a `var_z0` of at least that.
 #
 # Set the model in the explorer. Then try bad first guesses, with a large `var_z0` and with a small one. The bell on the right, drawn sideways, is what the filter believes after the last reading.
 
@@ -408,7 +413,8 @@ if lab.passed("supply"):
     volts, sd, p_safe = np.hstack(supply)
     print(f"Your supply:    {volts:.2f} V ± {2 * sd:.2f} V (2σ)")
     print(f"Plain average:  {np.mean(lab.data.x):.2f} V")
-    print(f"Chance that it is below 3.3 V: {p_safe:.2%}")
+    chance = "over 99.99%" if p_safe > 0.9999 else f"{p_safe:.2%}"
+    print(f"Chance that it is below 3.3 V: {'under 0.01%' if p_safe < 0.0001 else chance}")
 
 # %% [markdown]
 # The filter and the plain average nearly agree, and that is no accident. For a constant and a vague first guess, the gains are 1, 1/2, 1/3, and so on: the Kalman filter *is* the running mean of section 3.
@@ -430,7 +436,7 @@ if lab.passed("supply"):
 # %% [markdown]
 # ### Question 3: your decision
 #
-# The board's owner will accept a risk of 1 in 100. Write them a note: your estimate with its uncertainty, whether you would plug the board in, and whether more readings could change your mind. Name one fault of the probe that would make your probability wrong, however many readings you took. Three to five sentences (3 points).
+# The board's owner will accept a risk of 1 in 100. Write them a note: your estimate with its uncertainty, whether you would plug the board in, and whether more readings could change your mind. Then look at what section 2 assumed about the noise, and name one fault of the probe that would make your probability wrong, however many readings you took. Three to five sentences (3 points).
 
 # %% [markdown] nbgrader={"grade_id": "decision", "solution": true, "grade": true, "points": 3}
 # ### BEGIN SOLUTION

@@ -161,7 +161,7 @@ model = {"A": A, "B": B, "H": H, "Q": Q, "R": R, "x0": x0, "P0": P0}
 # %% [markdown]
 # ## 4. Predict, then correct
 #
-# The filter carries a cloud like the one above: its centre is the estimate $\hat x$, and $P$ is the covariance of the estimate's error. Each step has two halves.
+# The filter carries a cloud like the one above: its centre is the estimate $\hat x$, and $P$ is the covariance of the estimate's error. ($P$, $Q$ and $R$ are lab 03's $e$, $\sigma_W^2$ and $\sigma_N^2$, grown into matrices.) Each step has two halves.
 #
 # First the filter **predicts**. It moves the centre as the model says, moves $P$ by the rule, and adds the doubt of one more gust. A raised minus means "before the measurement".
 #
@@ -183,11 +183,11 @@ def predict(x, P, u, A, B, Q):
 lab.check("predict")
 
 # %% [markdown]
-# Then a fix arrives, and the filter **corrects**. Suppose that you predicted 100 m and the GPS says 108 m. If both are equally uncertain, you settle on 104 m. If the GPS is the better of the two, you go further. The fraction of the way that you go is the **gain**: your own variance, divided by the sum of both variances. With matrices:
+# Then a fix arrives, and the filter **corrects**. This is the blend of lab 03. If you predicted 100 m, the GPS says 108 m, and both are equally uncertain, you settle on 104 m. The share of the way that you go is the **gain**: your own variance, divided by the sum of both. With matrices:
 #
 # | | Equation | In words |
 # |---|---|---|
-# | 1 | $\nu = z - H\hat x^-$ | the **innovation** ("nu"): how much the fix surprises us |
+# | 1 | $\nu = z - H\hat x^-$ | the **innovation** ("nu"): lab 03's surprise |
 # | 2 | $S = H P^- H^\top + R$ | its covariance: our own doubt plus the sensor's |
 # | 3 | $K = P^- H^\top S^{-1}$ | the gain, with one row for each state |
 # | 4 | $\hat x = \hat x^- + K\nu$ | go part of the way |
@@ -217,7 +217,7 @@ def correct(x, P, z, H, R):
 lab.check("correct")
 
 # %% [markdown]
-# The explorer shows one correction. Each ellipse outlines a cloud, two standard deviations from its centre. **Predict:** the fix lies ahead of the prediction. Will the estimate of the *speed* go up, go down or stay?
+# The explorer shows one correction. Each ellipse outlines a cloud, two standard deviations from its centre. **Predict:** the fix lies ahead of the prediction. Will the estimate of the *speed* go up, go down or stay? And if the correlation is negative?
 
 # %%
 lab.explore("one_fix")
@@ -254,7 +254,7 @@ def track(z, u, A, B, H, Q, R, x0, P0):
 lab.check("track")
 
 # %% [markdown]
-# A metre is invisible on a road a kilometre long, so for position we draw the *error*, estimate minus truth. The diagonal of $P$ holds the filter's own claim about that error: it should be within $\pm2\sigma$ about 95% of the time, where $\sigma = \sqrt{P_{00}}$ for position and $\sqrt{P_{11}}$ for speed.
+# A metre is invisible on a road a kilometre long, so for position we draw the *error*, estimate minus truth. The diagonal of $P$ holds the filter's own claim about that error: it should be within $\pm2\sigma$ about 95% of the time, where $\sigma = \sqrt{P_{00}}$ for position and $\sqrt{P_{11}}$ for speed, counting rows and columns from 0.
 #
 # **Predict.** As the fixes pile up, will the band shrink to nothing?
 
@@ -321,7 +321,7 @@ print(f"RMS error after 10 s:  {actual[0]:.4f} m   {actual[1]:.4f} m/s")
 # We gave the filter the true $Q$ and $R$. On a real road nobody does, and there is no `truth` to compare with. But the filter predicts every fix, and says how wrong it expects to be, so we can test it on its innovations. Divide each by its claimed standard deviation, $\nu/\sqrt{S}$, and ask two questions.
 #
 # 1. **Are they the right size?** About 95% should lie within ±2, and their mean square should be near 1. We call this mean the **NIS**, for normalised innovation squared.
-# 2. **Are they white**, so that one says nothing about the next? If you could predict a surprise, the filter should have. The **autocorrelation** is the correlation between innovations a given number of steps apart, the **lag**. For $N$ white values, about 95% of the lags give less than $2/\sqrt N$ either way.
+# 2. **Are they white**, so that one says nothing about the next? If you could predict a surprise, the filter should have. The **autocorrelation** is the correlation between innovations a given number of steps apart, the **lag**. For $N$ white values it is near zero: within $\pm2/\sqrt N$ at about 95% of the lags.
 
 # %%
 def normalised(est):
@@ -355,7 +355,7 @@ show_innovations(stubborn)
 # %% [markdown]
 # The band is narrower and the error is larger: the filter is sure of itself, and wrong. It has all but stopped listening to the GPS. The innovations give it away without any `truth`, because they lean to one side for many seconds on end.
 #
-# Now take the controls. The sliders marked *assumed* set what the filter believes, and those marked *true* change the simulated world. Try each preset, and read all four panels. Then set the true $R$ to 2.5 m², and retune the filter by the two right-hand panels alone.
+# Now take the controls. The sliders marked *assumed* set what the filter believes, and those marked *true* change the simulated world; $Q$ is set through $\sigma_a^2$. Try each preset, and read all four panels. One mistake passes both tests: which? Then set the true $R$ to 2.5 m², and retune the filter by the two right-hand panels alone.
 
 # %%
 lab.explore("tuning")
@@ -594,14 +594,14 @@ if recorded:
 # %% [markdown]
 # With the GPS alone, the filter holds its last speed and comes out 25 m ahead of the car. With the accelerometer it feels the car slow down, and stays within 1.9 m of the hidden fixes over some 150 m of road. Even with every fix present, the accelerometer cuts the speed error from 0.67 to 0.30 m/s. Neither sensor could do this alone: the GPS keeps the bias in check, and the accelerometer fills the gaps.
 #
-# The band is far wider than 1.9 m, though. Take that as a warning that this outage, with this tuning, was a lucky one. **Try:** move the outage to 10–20 s, then to 25–35 s, where the drift is 45 m. Plot the bias, `states[:, 2]`, to see why. Then freeze the bias, by changing `0.03**2` to 0, and see what a filter pays for believing that a road has no hills.
+# The band is far wider than 1.9 m, though: this outage was a lucky one. Plot the bias, `states[:, 2]`. The road was kind during the outage, but just before it the bias moves by 0.8 m/s² in four seconds, much faster than our model expects. **Try:** move the outage to 25–35 s, so that the filter misses the change. The drift is then 45 m, well outside the band. Then move it back, freeze the bias, by changing `0.03**2` to 0, and see what a filter pays for believing that a road has no hills.
 #
 # ## Recap
 #
 # - A state-space model says how the state moves ($A$, $B$), what is measured ($H$), and how far to trust each ($Q$, $R$).
 # - Predicting makes $P$ grow and correcting makes it shrink. The error settles where they balance, not at zero.
 # - Covariances let a measurement of one state correct the others: a speed, or a sensor's bias.
-# - The ratio of $Q$ to $R$ sets the gain. Innovations that are white and of the right size are your evidence that both are right.
+# - The ratio of $Q$ to $R$ sets the gain. Innovations that are too large or not white expose a wrong model. A $Q$ that is too large can pass both tests, so use the smallest that passes.
 # - Without a measurement, only predict. For safe arithmetic, use the Joseph form. When the run is over, smooth.
 #
 # Lab 05 also weighs a model against measurements over a whole record, to follow the tones of an engine. In lab 10 the road bends.

@@ -11,7 +11,7 @@
 # - find its best gain, from a model or from the readings alone;
 # - use it to forecast the river Nile.
 #
-# **Time:** about 2½ hours. **You need:** lab 01 (difference equations, gain in dB) and lab 03 (variance, the Kalman predictor).
+# **Time:** about 2½ hours. **You need:** lab 01 (difference equations, poles, gain in dB) and lab 03 (variance, the Kalman predictor).
 #
 # Type your student ID between the quotes, then run the cell with **Shift+Enter**. The ID decides which tank you get.
 
@@ -51,13 +51,13 @@ right.set(xlabel="time (s)", ylabel="level (mm)", title="The first five seconds"
 #
 # $$y[n] = (1-\gamma)\,y[n-1] + \gamma\,x[n] \qquad \text{the smoother form}$$
 #
-# Now it is a weighted average of the old output and the new reading. A reading's weight shrinks by the factor $1-\gamma$ with every later sample, but never quite to zero. Hence the filter's two names: the **exponential smoother**, and the **first-order IIR** (infinite impulse response) filter.
+# Now it is a weighted average of the old output and the new reading. A reading's weight shrinks by the factor $1-\gamma$ with every later sample, but never quite to zero. Hence the filter's two names: the **exponential smoother**, and the **first-order IIR** (infinite impulse response) filter. Unlike the smoother that lab 03 ran over the Nile, it uses only the past.
 #
 # **Predict.** The output is 0, $\gamma$ = 0.5, and the input jumps to 8 and stays there. What are the next four outputs?
 #
 # ### Exercise 1: the smoother
 #
-# Write the filter as a loop, in either form. `y_start` is the output just *before* the first reading, $y[-1]$ in the equations. Your readings are integers, but the output must be floats.
+# Write the filter as a loop, in either form. `y_start` is the output just *before* the first reading, $y[-1]$ in the equations. (In Python, `y[-1]` is an array's *last* entry.) Your readings are integers, but the output must be floats.
 
 # %% nbgrader={"grade_id": "smooth", "solution": true}
 def smooth(x, gamma, y_start):
@@ -111,7 +111,7 @@ lab.check("gamma_from_tau")
 #
 # $$\text{ripple left} = \sigma\sqrt{\frac{\gamma}{2-\gamma}} \;\approx\; \frac{\sigma}{\sqrt{2\,\tau f_s}}.$$
 #
-# So the smoother is as quiet as an average of about $2\tau f_s$ readings. **Predict:** to halve the ripple, how much longer must you wait for a step? In the explorer, a bucket raises the level by 100 mm at once. The right panel shows the gain at each frequency.
+# So the smoother is as quiet as an average of about $2\tau f_s$ readings. **Predict:** to halve the ripple, how much longer must you wait for a step? In the explorer, a bucket raises the level by 100 mm at once. The right panel shows the gain in lab 01's sense: not $\gamma$, but $|H|$, how much of each frequency gets through.
 
 # %%
 lab.explore("trade")
@@ -138,7 +138,7 @@ lab.explore("trade")
 # %% [markdown]
 # ## 3. From hertz to γ
 #
-# The right panel showed a **low-pass** filter: slow changes pass, and fast ones are weakened. The frequency at which the gain is −3 dB is the **cut-off**. For the RC circuit it is
+# The right panel showed a **low-pass** filter: slow changes pass, and fast ones are weakened. The frequency at which $|H|$ is −3 dB, or half the power, is the **cut-off**. For the RC circuit it is
 #
 # $$f_c = \frac{1}{2\pi\tau}.$$
 #
@@ -170,14 +170,14 @@ for fc in [1000, 100]:
 labkit.listen(clips, 16_000)
 
 # %% [markdown]
-# **Predict.** The smoother matches the circuit's step response exactly. Must its gain at $f_c$ then be exactly −3.01 dB too?
+# **Predict.** The smoother matches the circuit's step response exactly. Must its $|H|$ at $f_c$ then be exactly −3.01 dB too?
 
 # %%
 for divisor in [1000, 100, 10, 4]:
     w = 2 * np.pi / divisor  # the cut-off in rad/sample
     pole = np.exp(-w)  # that of the imitated circuit
     H = signal.freqz([1 - pole], [1, -pole], [w])[1][0]
-    print(f"fc = fs/{divisor:<4}   γ = {1 - pole:.4f}   gain at fc {plot.decibels(H):.2f} dB")
+    print(f"fc = fs/{divisor:<4}   γ = {1 - pole:.4f}   |H| at fc {plot.decibels(H):.2f} dB")
 
 # %% [markdown]
 # No. The circuit's gain falls for ever, but a digital filter's must level off at the Nyquist frequency, as you saw at the right edge of the explorer. Imitating the circuit is excellent for $f_c \ll f_s$, and gives only −2.21 dB at $f_s/4$. If you ever need a high cut-off exactly, solving $|H|^2 = 1/2$ gives
@@ -333,7 +333,7 @@ lab.explore("optimum")
 #
 # $$\text{next prediction} = \text{prediction} + k\,(\text{reading} - \text{prediction}).$$
 #
-# That is the tracker form. Once its gain has settled, **the Kalman filter of a random walk is this very smoother**, with $\gamma = k$. So for Gaussian noise, no filter that uses only the readings so far has a smaller RMS error, however long or clever it is. (This needs $a = 1$. Otherwise the old prediction and the gain are both multiplied by $a$.)
+# That is the tracker form, with our $y[n]$ as the prediction of reading $n+1$. Once its gain has settled, **the Kalman filter of a random walk is this very smoother**, with $\gamma = k$. So for Gaussian noise, no filter that uses only the readings so far has a smaller RMS error, however long or clever it is.
 #
 # With $a = 1$, the steady state of lab 03 becomes
 #
@@ -442,7 +442,7 @@ ax.set(xlabel="year", ylabel="annual flow (10⁸ m³)")
 plot.legend(fig)
 
 # %% [markdown]
-# Almost nothing. The two differ a little in the first years, while the Kalman gain is still falling, as in your quick start. After that you cannot tell them apart. What the smoother does give up is the error band.
+# Almost nothing. The two differ only in the first years, while the Kalman gain is still falling as in your quick start, and even there you must look closely. What the smoother does give up is the error band.
 #
 # How good a forecast of next year's flow is it, and how much does the exact $\gamma$ matter?
 

@@ -39,12 +39,12 @@ def two_steps(x, z0, var_z0, var_w, var_n, a):
     return y, e, k
 
 
-def careless(x, z0, var_z0, var_w, var_n, a, *, a_in_gain=True, a_in_prediction=True, stop=0):
+def careless(x, z0, var_z0, var_w, var_n, a, *, a_in_gain=True, a_in_prediction=True, stop=0, shrink=None):
     y, e, k = [z0], [var_z0], []
     for n in range(len(x) - stop):
         k.append((a if a_in_gain else 1) * e[n] / (e[n] + var_n))
         y.append((a if a_in_prediction else 1) * y[n] + k[n] * (x[n] - y[n]))
-        e.append(a * (a - k[n]) * e[n] + var_w)
+        e.append((shrink(a, k[n]) if shrink else a * (a - k[n])) * e[n] + var_w)
     return y, e, k
 
 
@@ -90,11 +90,14 @@ WRONG = {
     "blend": [
         (lambda y, e, x, var_n: ((e * y + var_n * x) / (e + var_n), e * var_n / (e + var_n)), "swapped"),
         (lambda y, e, x, var_n: (y + e / (e + var_n) * (x - y), e / (e + var_n) * e), "what is left"),
+        (lambda y, e, x, r: (y + e / (e + r) * (x - y), (1 - e / (e + r)) ** 2 * e), "prediction's part"),
     ],
     "my_kalman": [
         (lambda *given: careless(*given, a_in_gain=False), "lacks its factor a"),
         (lambda *given: careless(*given, a_in_prediction=False), "not multiplied by a"),
         (lambda *given: careless(*given, stop=1), "one step early"),
+        (lambda *given: careless(*given, shrink=lambda a, k: a * (1 - k)), "not 1 − k"),
+        (lambda *given: careless(*given, shrink=lambda a, k: 1 - k), "only for a = 1"),
         (lambda x, z0, v0, var_w, var_n, a: careless(x, z0, v0, 0, var_n, a), "process noise is missing"),
         (lambda x, z0, v0, var_w, var_n, a: careless(x, z0, v0, var_w**2, var_n**2, a), "already variances"),
     ],

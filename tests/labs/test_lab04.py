@@ -48,6 +48,11 @@ def loop(z, u, A, B, H, Q, R, x, P, *, delay=0, missing="predict"):
     return xs, Ps
 
 
+def forgetting_the_gain(z, u, A, B, H, Q, R, x, P):
+    x, P = corrected(*ahead(x, P, u[0], A, B, Q), z[0], H, R)
+    return [x], [P]
+
+
 def backwards(xs, Ps, u, A, B, Q, *, lead=1, order=reversed, first=0):
     xs, Ps = np.array(xs), np.array(Ps)
     for n in order(range(first, len(xs) - 1)):
@@ -90,6 +95,7 @@ WRONG = {
         (lambda dt: ([[1, dt], [0, 1]], [dt**2 / 2, dt], [[1, 0]]), "must be a column"),
         (lambda dt: ([[1, 0], [dt, 1]], [[dt**2 / 2], [dt]], [[1, 0]]), "transposed"),
         (lambda dt: (*held_input(dt)[:2], np.eye(2)), "both states"),
+        (lambda dt: ([[1, dt], [0, 1]], [[dt * 2 / 2], [dt]], [[1, 0]]), "lacks its square"),
     ],
     "process_noise": [
         (lambda dt, sigma: np.outer([dt**2 / 2, dt], [dt**2 / 2, dt]) * sigma, "standard deviation"),
@@ -106,6 +112,7 @@ WRONG = {
         (lambda *given: corrected(*given, divide=True), "one sensor only"),
         (lambda *given: corrected(*given, eye=lambda _: 1), "identity"),
         (lambda *given: corrected(*given, sign=-1), "moves away"),
+        (lambda *given: corrected(*given, eye=lambda _: np.eye(2)), "two states only"),
         (lambda x, P, z, H, R: corrected(x, P, z, H, R**2), "Do not square"),
     ],
     "track": [
@@ -113,6 +120,7 @@ WRONG = {
         (lambda *given: loop(*given, missing="ignore"), "One NaN"),
         (lambda *given: loop(*given, missing="skip"), "stands still"),
         (lambda *given: loop(*given, missing="zero"), "fix at 0 m"),
+        (forgetting_the_gain, "three things"),
     ],
     "sigma_spare": [
         (lambda data: scatter(data) ** 2, "variance"),
@@ -123,6 +131,7 @@ WRONG = {
     "joseph": [
         (lambda P, K, H, R: P - K @ H @ P, "short form"),
         (expanded_joseph, "Keep the brackets"),
+        (lambda P, K, H, R: (M := np.eye(2) - K @ H) @ P @ M.T + K @ R @ K.T, "two states only"),
         (lambda P, K, H, R: expanded_joseph(P, K, H, R) - K @ R @ K.T, "second term is missing"),
     ],
     "smooth": [
@@ -186,8 +195,9 @@ def test_mistuned_filters_look_as_described_for_every_student(runs):
         assert 0.75 < error < 1.35 and abs(nis - 1) < 0.1 and abs(correlation) < WHITE
         small_q = diagnostics(run, var_a=2.5e-5)
         assert small_q[0] > 2 * error and small_q[1] < claim and small_q[3] > 0.15
-        large_q = diagnostics(run, var_a=62.5)
+        large_q = diagnostics(run, var_a=62.8)
         assert large_q[0] > error and large_q[1] > 1.5 * claim
+        assert abs(large_q[2] - 1) < 0.1 and abs(large_q[3]) < WHITE
         small_r = diagnostics(run, var_gps=2.5)
         assert small_r[2] == pytest.approx(10, rel=0.2) and abs(small_r[3]) < WHITE
         both = diagnostics(run, var_a=2.5, var_gps=250)
@@ -263,6 +273,12 @@ def test_other_outages_and_a_frozen_bias_do_worse(drive):
     for start, bias_step, metres in ((10, 0.03, 11), (25, 0.03, 45), (30, 0, 46)):
         drift = follow(drive, with_accelerometer(bias_step), start)[1]
         assert abs(drift).max() == pytest.approx(metres, abs=0.5)
+
+
+def test_the_bias_moves_just_before_the_outage(drive):
+    fixes = drive.gnss @ drive.gnss[-1] / np.linalg.norm(drive.gnss[-1])
+    bias = labkit.kalman_filter(fixes, u=drive.accel, **with_accelerometer()).x[:, 2]
+    assert bias[290] - bias[250] == pytest.approx(0.8, abs=0.05) and np.ptp(bias[300:400]) < 0.2
 
 
 def test_real_gps_error_is_mostly_offset(drive):

@@ -111,6 +111,7 @@ WRONG = {
     "integer_smooth": [
         (naive, "stalls"),
         (wide_smoother_form, "one count short"),
+        (lambda x, g, b: integer_loop(x, lambda s, v: s + g * (v - s >> b), lambda s: s >> b), "brackets"),
         (lambda x, g, b: integer_loop(x, lambda s, v: s + g * (v - (s >> b)), int), "the accumulator"),
         (
             lambda x, g, b: integer_loop(
@@ -125,6 +126,7 @@ WRONG = {
         (lambda var_w, var_n: repeated(var_n, var_w), "swapped"),
         (lambda var_w, var_n: max(np.roots([1, -var_w, -var_w * var_n])), "error variance"),
         (lambda var_w, var_n: var_w / (var_w + var_n), "earlier steps"),
+        (lambda w, n: (e := (-w + np.sqrt(w * w + 4 * w * n)) / 2) / (e + n), "sign is wrong"),
     ],
     "tank_gamma": [
         (lambda data: searched(data, lag=0), "already seen"),
