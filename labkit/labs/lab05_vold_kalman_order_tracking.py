@@ -11,6 +11,7 @@ from scipy.sparse.linalg import spsolve
 
 from labkit._arguments import Array
 from labkit.checking import Lab, Trial
+from labkit.checking.verdict import Rejected
 from labkit.display import plot
 from labkit.display.controls import Choice, Slider
 from labkit.display.explorer import Explorer
@@ -123,7 +124,16 @@ def difference_matrix(n: int, poles: int) -> sparse.csr_array:
 def check_difference_matrix(trial: Trial[RunUp]) -> None:
     for poles in (2, 1, 3, 4):
         n = poles + int(trial.rng.randint(3, 9))
-        result, wanted = trial.call(n=n, poles=poles), difference_matrix(n, poles).toarray()
+        try:
+            result = trial.call(n=n, poles=poles)
+        except Rejected as rejection:
+            if "number of diagonals" not in dict(rejection.verdict.details).get("error", ""):
+                raise
+            advice = (
+                "Each number needs its own offset. A row has `poles + 1` numbers, at offsets 0 to `poles`."
+            )
+            raise Rejected(advice, *rejection.verdict.details) from None
+        wanted = difference_matrix(n, poles).toarray()
         trial.require(
             getattr(result, "shape", None) != (n, n),
             "The matrix is square, so its last rows are cut short and would pull the envelope to zero. "
@@ -224,6 +234,9 @@ def check_weight(trial: Trial[RunUp]) -> None:
         ),
         "The top lacks its square root: it is r² that equals (√2 − 1) over the rest.": (
             lambda bandwidth, fs, poles: weight(bandwidth, fs, poles) * HALF_POWER
+        ),
+        "The square root must take in the bottom too: it turns the power 2p into p.": (
+            lambda bandwidth, fs, poles: weight(bandwidth, fs, 2 * poles)
         ),
         "The power p applies to the 2 as well as to the sine.": (
             lambda bandwidth, fs, poles: weight(bandwidth, fs, poles) * 2 ** (poles - 1)
@@ -429,13 +442,16 @@ def tracking_explorer(data: RunUp) -> Explorer:
         },
         height=3.9,
     )
-    top, bottom = view.figure.subplots(2, sharex=True, height_ratios=[2, 1])
+    top, bottom = view.figure.subplots(2, sharex=True, height_ratios=[3, 2])
     shown = slice(None, None, 20)
     (truth,) = top.plot([], [], **plot.TRUTH, label="true amplitude (simulated)")
     (tracked,) = top.plot([], [], **plot.ESTIMATE, label="tracked")
     (miss,) = bottom.plot([], [], **plot.ESTIMATE | {"linewidth": 1.3})
     top.set(ylim=(-0.05, 2.2), ylabel="amplitude (Pa)")
-    bottom.set(xlim=(0, 8), ylim=(-250, 250), xlabel="time (s)", ylabel="error (mPa)")
+    # Noise is tens of mPa and a lost boom over a thousand, so the scale is compressed beyond 100.
+    bottom.set_yscale("symlog", linthresh=100)
+    bottom.set_yticks([-1000, -100, 0, 100, 1000], ["−1000", "−100", "0", "100", "1000"])
+    bottom.set(xlim=(0, 8), ylim=(-2000, 2000), xlabel="time (s)", ylabel="error (mPa)")
     plot.legend(view.figure)
 
     def track(order: int, bandwidth: float, poles: int) -> Orders:

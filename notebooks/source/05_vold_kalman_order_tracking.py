@@ -59,7 +59,7 @@ for ax, band in zip(axes, [(45, 160), (98, 102)]):
     ax.label_outer()
 
 # %% [markdown]
-# The wide filter lets in the start of order 4, the end of order 1, and a broad band of noise. The narrow one catches each order only as it passes by. We need a narrow band that *moves*, and for that we must know the speed.
+# The wide filter lets in the start of order 4, the end of order 1, and a broad band of noise. The narrow one catches order 2 only for the moment that it passes by. We need a narrow band that *moves*, and for that we must know the speed.
 #
 # ## 2. From pulses to phase
 #
@@ -72,7 +72,7 @@ fig, axes = plt.subplots(1, 2, sharey=True, figsize=(8.6, 2.6))
 for ax, start in zip(axes, [0, 7.8]):
     ax.plot(t, tacho, **plot.MEASURED, label="simulated tacho")
     ax.plot(pulses, np.full(len(pulses), 2.5), "o", label="pulse times")
-    ax.set(xlim=(start, start + 0.2), xticks=start + np.r_[0, 0.1, 0.2], xlabel="time (s)")
+    ax.set(xlim=(start, start + 0.2), xticks=start + np.r_[0.05, 0.15], xlabel="time (s)")
 axes[0].set_ylabel("voltage (V)")
 plot.legend(fig)
 
@@ -162,7 +162,7 @@ fig.colorbar(image, label="amplitude (dB)", pad=0.02);
 #
 # $$y[n] = x[n]\,e^{j\Theta[n]} + \eta[n]$$
 #
-# Second, it should be smooth. That is the **structural equation**: a difference of neighbouring samples is a small error $\varepsilon$. You choose how many times to take the difference, and that number $p$ is called the filter's **poles**.
+# Second, it should be smooth. That is the **structural equation**: a difference of neighbouring samples is a small error $\varepsilon$. You choose how many times to take the difference, and that number $p$ is called the filter's **poles**, because it sets how steep the filter's sides are, as poles do in a recursion.
 #
 # | $p$ | $\varepsilon[n]$ | is zero for |
 # |---|---|---|
@@ -175,7 +175,7 @@ fig.colorbar(image, label="amplitude (dB)", pad=0.02);
 #
 # $$A = \begin{bmatrix} 1 & -2 & 1 & 0 & 0 \\ 0 & 1 & -2 & 1 & 0 \\ 0 & 0 & 1 & -2 & 1 \end{bmatrix}$$
 #
-# For your 16,000 samples, $A$ would fill 2 GB, nearly all with zeros. A **sparse** matrix stores only the rest. `sparse.diags_array` builds one from its diagonals: offset 0 is the main diagonal, offset 1 the next to its right. Each diagonal is one float or an array of them.
+# For your 16,000 samples, $A$ would fill 2 GB, nearly all with zeros. A **sparse** matrix stores only the rest. `sparse.diags_array` builds one from its diagonals: offset 0 is the main diagonal, offset 1 the next to its right. Give one offset for each diagonal. A diagonal is one float, repeated along it, or an array that starts in the top row.
 
 # %%
 sparse.diags_array([7.0, [1.0, 2.0, 3.0]], offsets=[0, 2], shape=(3, 5)).toarray()
@@ -205,7 +205,7 @@ lab.check("difference_matrix")
 #
 # $$J = \sum_n |\eta[n]|^2 + r^2 \sum_n |\varepsilon[n]|^2 = \|y - Cx\|^2 + r^2\,\|Ax\|^2$$
 #
-# Here $C$ is the diagonal matrix of the $e^{j\Theta[n]}$. At the minimum the slope of $J$ is zero: $-C^H(y - Cx) + r^2A^TAx = 0$, where $^H$ means transposed and conjugated. Since $C^HC$ is the identity matrix $I$, this leaves the **normal equations**:
+# Here $\|v\|^2$ is the sum of every $|v[n]|^2$, and $C$ is the diagonal matrix of the $e^{j\Theta[n]}$. At the minimum the slope of $J$ is zero. If these were single real numbers, half that slope would be $-C(y - Cx) + r^2A^2x$. With matrices it is $-C^H(y - Cx) + r^2A^TAx$, where $^H$ means transposed and conjugated. Since $C^HC$ is the identity matrix $I$, this leaves the **normal equations**:
 #
 # $$\boxed{\;(I + r^2A^TA)\;x = C^Hy\;}$$
 #
@@ -253,7 +253,7 @@ axes[0].set_ylabel("amplitude of order 2 (Pa)");
 #
 # $$H(\Omega) = \frac{1}{1 + r^2\,\bigl(2\sin(\Omega/2)\bigr)^{2p}}$$
 #
-# This is a low-pass filter, and so a band-pass around the order. $H$ is real and positive: the filter has **zero phase**, and delays nothing. It can do that because it sees the whole record. Indeed, the solver runs one recursion forwards through the samples and another backwards, as `filtfilt` does.
+# This is a low-pass filter, and so a band-pass around the order. $H$ is real and positive: the filter has **zero phase**, and delays nothing. It can do that because it sees the whole record. Indeed, the solver runs one recursion forwards through the samples and another backwards, the trick that lab 02 uses.
 #
 # The **bandwidth** is the full width in Hz between the two points where $H = 1/\sqrt2$, or −3 dB. With $\Delta f = \text{bandwidth}/f_s$, those points lie at $\Omega = \pm\pi\Delta f$.
 #
@@ -316,7 +316,7 @@ plot.legend(fig)
 # %% [markdown]
 # ### Question 1: choosing the filter
 #
-# (a) Why does the error for order 2 grow when the band is very narrow, and also when it is very wide? (b) Why does order 1 do best in a narrower band than order 2? (c) Name one gain and one cost of four poles over one. Use figures from the explorers, in five to seven sentences (3 points).
+# (a) Why does the error for order 2 grow when the band is very narrow, and also when it is very wide? (b) Why does order 1 do best in a narrower band than order 2? (c) Name one gain and one cost of four poles over one. Quote numbers from the explorers, in five to seven sentences (3 points).
 
 # %% [markdown] nbgrader={"grade_id": "choosing_the_filter", "solution": true, "grade": true, "points": 3}
 # ### BEGIN SOLUTION
@@ -363,6 +363,8 @@ lab.check("boom")
 # %% nbgrader={"grade_id": "first_generation", "solution": true}
 def first_generation(y, w, r):
     """The waveform of the order whose frequency is w (rad/sample)."""
+    # 1. Build A. Which sample is its first row centred on?
+    # 2. Solve, as in `envelope`.
     ### BEGIN SOLUTION
     n = len(y)
     c = 2 * np.cos(w[1:-1])
@@ -402,7 +404,7 @@ plot.legend(fig)
 #
 # $$\begin{bmatrix} B & D \\ D^H & B \end{bmatrix} \begin{bmatrix} x_1 \\ x_2 \end{bmatrix} = \begin{bmatrix} C_1^Hy \\ C_2^Hy \end{bmatrix}, \qquad B = I + r^2A^TA, \qquad D = C_1^HC_2$$
 #
-# $D$ is diagonal, with the entries $e^{j(\Theta_2[n] - \Theta_1[n])}$. The first row says $Bx_1 = C_1^H(y - C_2x_2)$: track the first order in what the second leaves over. The second row says the reverse.
+# $D$ is diagonal, with the entries $e^{j(\Theta_2[n] - \Theta_1[n])}$. The first row says $Bx_1 = C_1^H(y - C_2x_2)$: track the first order in what the second leaves over. The second row says the reverse. Both envelopes must still be smooth over the whole record.
 #
 # ### Exercise 8: two orders at once
 #
@@ -473,7 +475,7 @@ plot.legend(fig)
 #
 # With dozens of orders the joint matrix grows too large to solve directly. The method of **conjugate gradients** (`cg`) only multiplies by it, and improves a guess step by step. It goes much faster with a **preconditioner**: a cheap, rough solver that it applies to the error at each step. We have a good one, because solving the orders apart is wrong only near a crossing.
 #
-# The cell never builds the joint matrix. A `LinearOperator` stands for a matrix by a function that multiplies by it, and `factorized` prepares $B$ once for many solves.
+# The cell never builds the joint matrix: row $k$ of its product is just $r^2A^TAx_k + C_k^H(C_1x_1 + C_2x_2)$. A `LinearOperator` stands for a matrix by a function that multiplies by it, and `factorized` prepares $B$ once for many solves.
 
 # %%
 A = lab.use("difference_matrix")(len(y), 2)
@@ -507,7 +509,7 @@ ax.set(xlim=(0, 16), xlabel="step", ylabel="largest difference from\nthe direct 
 plot.legend(fig)
 
 # %% [markdown]
-# Plain conjugate gradients have hardly begun. With the preconditioner, ten steps are enough to bring the two solutions as close as rounding allows. That floor is surprisingly high for numbers with 16 digits, and it is our last subject.
+# Plain conjugate gradients have hardly begun. With the preconditioner, ten steps or fewer bring the two solutions as close as rounding allows. That floor is surprisingly high for numbers with 16 digits, and it is our last subject.
 #
 # ## 8. Where the digits go
 #
@@ -567,7 +569,7 @@ if car:
         ax.annotate(f"order {order}", where, color="white", ha="right", weight="bold")
 
 # %% [markdown]
-# We want order 2, in a 2 Hz band with two poles. That is exactly the case of Question 3, so we take both remedies. `labkit.vold_kalman` works on all 900,000 samples. Your `envelope` gets the same sound at a twentieth of the rate: `resample_poly` low-pass filters it and keeps every 20th sample.
+# We want order 2, in a 2 Hz band with two poles. At this rate the normal equations would fail, so we go round them in two ways. `labkit.vold_kalman` works on all 900,000 samples. Your `envelope` gets the same sound at a twentieth of the rate: `resample_poly` low-pass filters it and keeps every 20th sample.
 
 # %%
 if car:
@@ -658,7 +660,7 @@ if mine:
 #
 # - An order is a tone at a multiple of a shaft's speed. Tacho pulses and a spline give the speed, and its running total gives the phase.
 # - The Vold-Kalman filter weighs a data equation against a structural equation, and finds the whole record in one sparse solve. The first generation gives the waveform, the second the complex envelope.
-# - It is a zero-phase band-pass filter that moves with the order. The weight $r = \sqrt{\sqrt2 - 1}\,/\,(2\sin(\pi\Delta f/2))^p$ sets its width, and the poles its steepness. Trust it least at the ends.
+# - It is a zero-phase band-pass filter that moves with the order. The weight $r$, which grows as $1/\Delta f^{\,p}$, sets its width, and the poles its steepness. Trust it least at the ends.
 # - Orders that cross must be solved together.
 # - The normal equations can lose $\log_{10}(4^p r^2)$ digits without a word. A solver that returns has not always solved your problem.
 #

@@ -97,6 +97,7 @@ WRONG = {
         (lambda n, p: np.diff(np.eye(n), p, axis=0), "dense"),
         (lambda n, p: abs(repeated_differences(n, p)), "alternate"),
         (lambda n, p: sparse.diags(stencil(p), range(-1, p), shape=(n - p, n)), "wrong place"),
+        (lambda n, p: sparse.diags(stencil(p), range(p), shape=(n - p, n)), "its own offset"),
     ],
     "envelope": [
         (lambda *given: banded(*given, factor=1), "half the amplitude"),
@@ -108,6 +109,7 @@ WRONG = {
     "weight": [
         (lambda bandwidth, fs, poles: by_root_finding(2 * bandwidth, fs, poles), "twice too wide"),
         (lambda *given: by_root_finding(*given, gain=0.5), "−6 dB"),
+        (lambda bandwidth, fs, poles: by_root_finding(bandwidth, fs, 2 * poles), "2p into p"),
         (from_cosines, "Cosines near 1 cancel"),
     ],
     "boom": [
