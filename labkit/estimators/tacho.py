@@ -6,7 +6,8 @@ from scipy.interpolate import CubicSpline
 
 from labkit._arguments import Array, number, real_array
 
-# A missed pulse doubles an interval and a false one at least halves it. A shaft does neither in one turn.
+# A missed pulse doubles an interval and a false one at least halves it. A shaft does neither in one turn,
+# except next to standstill.
 _LARGEST_INTERVAL_RATIO = 1.6
 
 
@@ -79,6 +80,9 @@ def _require_steady_pulses(edges: Array, samples: int, fs: float) -> None:
         raise ValueError(f"tacho must hold at least 4 rising edges; got {len(edges)}")
     intervals = np.diff(edges)
     jumps = np.abs(np.diff(np.log(intervals))) > np.log(_LARGEST_INTERVAL_RATIO)
+    if len(intervals) > 3:
+        jumps[0] &= not _follows_the_trend(intervals[:3])
+        jumps[-1] &= not _follows_the_trend(intervals[:-4:-1])
     if jumps.any():
         at = jumps.argmax()
         raise ValueError(
@@ -90,3 +94,11 @@ def _require_steady_pulses(edges: Array, samples: int, fs: float) -> None:
             f"tacho must have pulses from end to end of its {samples / fs:.4g} s; got them only from "
             f"{edges[0] / fs:.4g} to {edges[-1] / fs:.4g} s. Cut the record to that stretch"
         )
+
+
+def _follows_the_trend(intervals: Array) -> bool:
+    """Whether the first of three intervals is what the acceleration over the other two would give."""
+    rates, middles = 1 / intervals, np.cumsum(intervals) - intervals / 2
+    acceleration = (rates[2] - rates[1]) / (middles[2] - middles[1])
+    expected = rates[1] - acceleration * (middles[1] - middles[0])
+    return bool(abs(expected / rates[0] - 1) < 0.25)

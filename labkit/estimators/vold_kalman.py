@@ -27,7 +27,10 @@ from labkit.estimators.order_waveforms import LARGEST_WEIGHT, solve_waveforms, w
 # The gain is 1 / (1 + r²|A|²), so it is 3 dB down where r|A| has this value.
 _HALF_POWER = math.sqrt(math.sqrt(2) - 1)
 _LARGEST_MIRROR_GAIN = 0.05
+_LARGEST_ERROR_ON_A_PURE_TONE = 0.05
 _LARGEST_ENVELOPE_OVER_PEAK = 4
+# How far close orders may stray from their one-pole envelopes, as shares of the peak of y.
+_LARGEST_STRAY, _LARGEST_STRAY_AT_ENDS = 0.2, 0.5
 _INSEPARABLE = "Use a narrower bandwidth or fewer poles, or track orders that stay close together as one"
 
 
@@ -70,7 +73,8 @@ def vold_kalman(
     ------
     ValueError
         If the band is too narrow (the message names the narrowest that works), an order comes too
-        near 0 Hz or ``fs / 2``, or the orders cannot be told apart.
+        near 0 Hz or ``fs / 2``, the orders cannot be told apart, or `freq` is too rough for the first
+        generation.
 
     Examples
     --------
@@ -105,21 +109,33 @@ def vold_kalman(
     half_width = np.pi * bandwidth / fs
     try:
         if generation == 2:
-            r = _HALF_POWER / (2 * np.sin(half_width / 2)) ** poles
-            envelope = 2 * solve_envelopes(y / peak, carriers, r, poles)
+            envelope = _second_generation(y / peak, carriers, half_width, poles)
         else:
             w = 2 * np.pi * tracks / fs
-            waveform = solve_waveforms(y / peak, w, _first_generation_weight(w, half_width))
-            envelope = with_quadrature(waveform, w) * carriers.conj()
+            envelope = _first_generation(y / peak, carriers, w, half_width)
+            _require_smooth_tracks(carriers, w, half_width, fs)
+        if len(tracks) > 1:
+            _require_no_cancellation(envelope, fs)
+        if generation == 2 and poles > 1 and (close := _close_to_another(tracks, bandwidth)).any():
+            stray = np.abs(envelope - _second_generation(y / peak, carriers, half_width, 1))
+            _require_settled_shares(stray * close, fs, bandwidth)
     except np.linalg.LinAlgError:
         raise ValueError(
             "freq must hold orders that can be told apart; got some so close, for so long, that rounding "
             f"would decide their shares of a {bandwidth:g} Hz band. {_INSEPARABLE}"
         ) from None
-    if len(tracks) > 1:
-        _require_no_cancellation(envelope, fs)
     envelope *= peak
     return Orders(envelope.T, (envelope * carriers).real.copy().T)
+
+
+def _second_generation(y: Array, carriers: Array, half_width: float, poles: int) -> Array:
+    r = _HALF_POWER / (2 * np.sin(half_width / 2)) ** poles
+    return 2 * solve_envelopes(y, carriers, r, poles)
+
+
+def _first_generation(y: Array, carriers: Array, w: Array, half_width: float) -> Array:
+    waveform = solve_waveforms(y, w, _first_generation_weight(w, half_width))
+    return with_quadrature(waveform, w) * carriers.conj()
 
 
 def _first_generation_weight(w: Array, half_width: float) -> Array:
@@ -196,6 +212,20 @@ def _require_distinct(tracks: Array, fs: float, bandwidth: float) -> None:
         )
 
 
+def _require_smooth_tracks(carriers: Array, w: Array, half_width: float, fs: float) -> None:
+    """The first generation's equation is that of a steady tone, so try it on each order's own carrier."""
+    end = math.ceil(2 * np.pi / half_width)  # 2 / bandwidth seconds
+    for order, carrier in enumerate(carriers):
+        unit = _first_generation(carrier.real, carrier[None], w[[order]], half_width)
+        miss = np.abs(unit[0, end:-end] - 1)
+        if miss.max(initial=0) > _LARGEST_ERROR_ON_A_PURE_TONE:
+            raise ValueError(
+                f"freq must change smoothly when generation is 1; got column {order}, on which a pure tone "
+                f"would be {miss.max():.0%} wrong at {(end + miss.argmax()) / fs:.3g} s. Smooth it, or use "
+                "generation=2"
+            )
+
+
 def _require_no_cancellation(envelope: Array, fs: float) -> None:
     """Orders far larger than the signal (whose peak is 1 here) fit it only by cancelling each other."""
     size = np.abs(envelope)
@@ -204,4 +234,28 @@ def _require_no_cancellation(envelope: Array, fs: float) -> None:
         raise ValueError(
             f"freq must hold orders that can be told apart; got column {order}, whose envelope at "
             f"{sample / fs:.3g} s would be {size[order, sample]:.3g} times the peak of y. {_INSEPARABLE}"
+        )
+
+
+def _close_to_another(tracks: Array, bandwidth: float) -> Array:
+    """Whether each order, at each sample, is within a bandwidth of another."""
+    close = np.zeros(tracks.shape, bool)
+    for first, second in itertools.combinations(range(len(tracks)), 2):
+        close[[first, second]] |= np.abs(tracks[first] - tracks[second]) < bandwidth
+    return close
+
+
+def _require_settled_shares(stray: Array, fs: float, bandwidth: float) -> None:
+    """More poles let close orders trade large, opposite curves at almost no cost. One pole does not.
+
+    So where the two answers differ widely, it is not the data that have shared the signal out.
+    """
+    allowed, end = np.full(stray.shape[1], _LARGEST_STRAY_AT_ENDS), math.ceil(2 * fs / bandwidth)
+    allowed[end:-end] = _LARGEST_STRAY
+    order, sample = np.unravel_index((stray - allowed).argmax(), stray.shape)
+    if stray[order, sample] > allowed[sample]:
+        raise ValueError(
+            f"freq must hold orders that can be told apart; got column {order}, whose share at "
+            f"{sample / fs:.3g} s changes by {stray[order, sample]:.2g} times the peak of y with the number "
+            f"of poles. {_INSEPARABLE}"
         )

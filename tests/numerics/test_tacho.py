@@ -53,3 +53,16 @@ def test_noise_on_a_slow_edge_adds_no_pulse(seed):
 def test_bad_arguments(change, words):
     with pytest.raises(ValueError, match=words):
         tacho_to_speed(**{"tacho": SQUARE, "fs": FS} | change)
+
+
+@pytest.mark.parametrize("direction", [1, -1])
+def test_a_run_from_or_to_near_standstill_is_told_from_a_missed_pulse(direction):
+    angle = 0.9 + 0.5 * T + 5 * T**2
+    tacho = np.tanh(3 * np.sin(2 * np.pi * angle))
+    speed = tacho_to_speed(direction * tacho[::direction], fs=FS)
+    np.testing.assert_allclose(speed[::direction], 0.5 + 10 * T, atol=0.01)
+    for turns_made in (angle, turns(T)):
+        second_pulse = np.floor(turns_made) == 2
+        missed = np.where(second_pulse, -1, np.sin(2 * np.pi * turns_made))
+        with pytest.raises(ValueError, match="missing or false pulse"):
+            tacho_to_speed(direction * missed[::direction], fs=FS)

@@ -10,7 +10,7 @@ import pytest
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from labkit import vold_kalman
+from labkit import tacho_to_speed, vold_kalman
 from labkit.estimators.order_envelopes import solve_envelopes
 from labkit.estimators.order_waveforms import solve_waveforms
 
@@ -184,6 +184,16 @@ def test_amplitude_and_phase_survive_a_crossing_only_when_solved_together(kind):
     assert np.abs(apart.envelope - truth[0])[inner].max() > 0.1
 
 
+def test_a_jittery_speed_suits_the_second_generation_and_is_refused_by_the_first():
+    t = np.arange(50_000) / 10_000
+    turns = 0.3 + 20 * t + 3 * t**2
+    speed = tacho_to_speed(8 * turns % 1 < 0.5, fs=10_000, pulses_per_turn=8)
+    given = {"y": np.cos(4 * np.pi * turns), "fs": 10_000, "freq": 2 * speed, "bandwidth": 2}
+    assert np.abs(vold_kalman(**given).envelope[10_000:-10_000]) == pytest.approx(1, abs=1e-3)
+    with pytest.raises(ValueError, match="must change smoothly"):
+        vold_kalman(**given, generation=1)
+
+
 def named_band(message):
     return float(re.search(r"(?:narrowest that works is|must be at most) (\S+) Hz", str(message))[1])
 
@@ -242,11 +252,46 @@ def test_orders_that_keep_in_step_are_refused(kind):
             vold_kalman(y, fs=1000, freq=np.c_[freq, other], bandwidth=10, **kind)
 
 
+@pytest.mark.parametrize("poles", [1, 2, 3, 4])
+@pytest.mark.parametrize("noise", [0, 0.1])
+def test_a_crossing_is_near_the_truth_or_refused_and_a_brisk_one_is_never_refused(poles, noise):
+    t, truth = np.arange(5000) / 500, np.array([1, 0.5j])
+    for hz_per_second, bandwidth in itertools.product([0.2, 1, 4, 16], [1, 4, 10]):
+        freq = np.c_[120 + hz_per_second * (t - 5), np.full(len(t), 120)]
+        y = (carriers_of(freq, 500) @ truth).real + noise * np.random.default_rng(0).standard_normal(len(t))
+        try:
+            got = vold_kalman(y, fs=500, freq=freq, bandwidth=bandwidth, poles=poles)
+        except ValueError as refusal:
+            assert "told apart" in str(refusal) and poles > 1 and bandwidth**2 > 25 * hz_per_second
+        else:
+            end = 1000 // bandwidth
+            assert np.abs(got.envelope - truth)[end:-end].max() < 0.25 * np.abs(y).max()
+
+
+@pytest.mark.parametrize("poles", [2, 3, 4])
+def test_a_resonance_at_a_crossing_is_not_refused(poles):
+    t = np.arange(5000) / 500
+    freq = np.c_[120 + 10 * (t - 5), np.full(len(t), 120)]
+    truth = np.c_[0.2 + 1 / (1 + ((t - 5) / 0.3) ** 2), np.full(len(t), 0.5)]
+    y = (carriers_of(freq, 500) * truth).real.sum(axis=1)
+    got = vold_kalman(y, fs=500, freq=freq, bandwidth=6, poles=poles)
+    assert np.abs(got.envelope - truth).max() < 0.15
+
+
+@pytest.mark.parametrize("poles", [2, 3, 4])
+@pytest.mark.parametrize("start", [4, 10, 40])
+def test_the_mirror_image_costs_an_end_up_to_bandwidth_over_freq(poles, start):
+    freq = np.linspace(start, start + 30, 5000)
+    got = vold_kalman(carriers_of(freq, 500).real, fs=500, freq=freq, bandwidth=4, poles=poles)
+    miss = np.abs(got.envelope[:, 0] - 1)
+    assert 0.3 * 4 / start < miss[0] < 4 / start and miss[250:-250].max() < 0.02
+
+
 @pytest.mark.parametrize("poles", [2, 4])
 def test_close_orders_are_either_exact_or_refused(poles):
     y, freq = crossing(150, 1000, orders=1)
     r, outcomes = weight(100, 1000, poles), set()
-    for gaps in ([0, 60], [0, 20], [0, 4], [0, 30, 60], [0, 4, 8], [0, 3.5, 7, 10.5]):
+    for gaps in ([0, 110], [0, 60], [0, 20], [0, 4], [0, 30, 60], [0, 4, 8], [0, 3.5, 7, 10.5]):
         tracks = freq + gaps
         try:
             got = vold_kalman(y, fs=1000, freq=tracks, bandwidth=100, poles=poles)
