@@ -27,7 +27,7 @@ _ADVICE = {
     ZeroDivisionError: "Something is divided by zero for this input.",
     RecursionError: "The function calls itself without end.",
     TypeError: "An operation got the wrong kind of value. Powers are `**`, not `^`; indexing is `x[n]`.",
-    ValueError: "Often two shapes do not fit together: print each `.shape`.",
+    ValueError: "Often shapes do not fit (print each `.shape`), or more results come than names to take them.",
 }
 
 

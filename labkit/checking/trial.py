@@ -28,6 +28,11 @@ class Trial(Generic[Data]):
         self.data, self.rng = data, rng
         self._answer, self._reference = answer, reference
         self._given: list[tuple[str, str]] = []
+        self._known_errors: dict[str, str] = {}
+
+    def explain_error(self, words: str, diagnosis: str) -> None:
+        """From here on, give this diagnosis if the student's code raises an error with these words."""
+        self._known_errors[words] = diagnosis
 
     def value(self) -> Any:
         """The student's value, as plain data."""
@@ -44,7 +49,10 @@ class Trial(Generic[Data]):
         except Rejected as rejection:
             if rejection.verdict.outcome == "blank":
                 raise
-            raise Rejected(rejection.verdict.diagnosis, *self._given, *rejection.verdict.details) from None
+            error = dict(rejection.verdict.details).get("error", "")
+            known = (text for words, text in self._known_errors.items() if words in error)
+            diagnosis = next(known, rejection.verdict.diagnosis)
+            raise Rejected(diagnosis, *self._given, *rejection.verdict.details) from None
         if result is None:
             self.fail(
                 "The function returned None. End it with `return`; printing a result does not return it."
@@ -141,7 +149,7 @@ class Trial(Generic[Data]):
             evidence["first_difference"] = (
                 f"{name}{list(where)} is {array[where]:.6g}, not {wanted[where]:.6g}"
             )
-        self.fail(f"`{name}` is not right yet. {otherwise}".strip(), **evidence)
+        self.fail(f"`{name}` has the wrong value. {otherwise}".strip(), **evidence)
 
     def compare(
         self,

@@ -10,6 +10,7 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
+from IPython import get_ipython
 from IPython.display import display
 
 from labkit import labs
@@ -54,6 +55,7 @@ class Workbench:
 
     def __init__(self, lab: Lab[Any], student_id: str, namespace: dict[str, Any]) -> None:
         self._lab, self._namespace = lab, namespace
+        self._last_said: object = None
         self.student_id = student_id
         self._original_data = lab.data_for(student_id)
         # The student's copy is theirs to change, and lacks the truth that they are asked to find.
@@ -89,7 +91,11 @@ class Workbench:
     def use(self, *names: str) -> Any:
         """For each name, the student's function if it passes and the reference until then. Says which."""
         functions, note = self._functions(names)
-        display(Message(note))
+        # Said once in a cell, even if the call stands in a loop.
+        said = (getattr(get_ipython(), "execution_count", None), note)
+        if said != self._last_said:
+            display(Message(note))
+        self._last_said = said
         return functions[0] if len(names) == 1 else functions
 
     def explore(self, name: str) -> None:

@@ -1,7 +1,6 @@
 """Lab 04: track a car's position and speed from its throttle and a noisy GPS."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -12,7 +11,6 @@ from matplotlib.lines import Line2D
 
 from labkit._arguments import Array
 from labkit.checking import Lab, Trial
-from labkit.checking.verdict import Rejected
 from labkit.display import plot
 from labkit.display.controls import Choice, Slider
 from labkit.display.explorer import Explorer
@@ -111,17 +109,6 @@ def _any_model(rng: Random, states: int, sensors: int, inputs: int) -> dict[str,
     noise = {"Q": _covariance(rng, states), "R": _covariance(rng, sensors)}
     start = {"x0": rng.uniform(1, 9, states).round(1), "P0": _covariance(rng, states)}
     return {"A": A, "B": B, "H": H} | noise | start
-
-
-@contextmanager
-def _explaining(words: str, diagnosis: str) -> Iterator[None]:
-    """Name the slip behind an error of the student's code whose message holds these words."""
-    try:
-        yield
-    except Rejected as rejection:
-        if words not in dict(rejection.verdict.details).get("error", ""):
-            raise
-        raise Rejected(diagnosis, *rejection.verdict.details) from None
 
 
 _FIXED_IDENTITY = ("shapes (2,2) (3,3)", "It works for two states only. The identity is `np.eye(len(P))`.")
@@ -319,8 +306,8 @@ def check_correct(trial: Trial[Data]) -> None:
         model = _any_model(trial.rng, *size)
         z = (model["H"] @ model["x0"] + trial.rng.uniform(1, 4, size[1])).round(1)
         given = {"x": model["x0"], "P": model["P0"], "z": z, "H": model["H"], "R": model["R"]}
-        with _explaining(*_FIXED_IDENTITY):
-            trial.compare(given, ("x", "P", "K"), slips=slips)
+        trial.explain_error(*_FIXED_IDENTITY)
+        trial.compare(given, ("x", "P", "K"), slips=slips)
 
 
 def track(
@@ -383,10 +370,10 @@ def check_track(trial: Trial[Data]) -> None:
     for steps, gaps, size in ((4, [], (2, 1, 1)), (8, [3, 4], (2, 1, 1)), (12, [0, 5, 11], (3, 2, 2))):
         z, u = trial.rng.uniform(1, 20, (steps, size[1])).round(1), trial.rng.randn(steps, size[2]).round(2)
         z[gaps] = np.nan
-        with _explaining(
+        trial.explain_error(
             "too many values to unpack (expected 2", "`correct` returns three things: x, P and K."
-        ):
-            trial.compare({"z": z, "u": u} | _any_model(trial.rng, *size), ("xs", "Ps"), slips=slips)
+        )
+        trial.compare({"z": z, "u": u} | _any_model(trial.rng, *size), ("xs", "Ps"), slips=slips)
 
 
 def mean_nis(data: Data, sigma: float) -> float:
@@ -458,8 +445,8 @@ def check_joseph(trial: Trial[Data]) -> None:
     }
     for size in ((2, 1, 1), (2, 2, 1), (3, 2, 1)):
         model, K = _any_model(trial.rng, *size), trial.rng.uniform(0.1, 0.9, size[:2]).round(2)
-        with _explaining(*_FIXED_IDENTITY):
-            trial.compare({"P": model["P0"], "K": K, "H": model["H"], "R": model["R"]}, "P", slips=slips)
+        trial.explain_error(*_FIXED_IDENTITY)
+        trial.compare({"P": model["P0"], "K": K, "H": model["H"], "R": model["R"]}, "P", slips=slips)
     one = np.eye(1)
     advice = (
         "The algebra is right, but rounding has swallowed R. Keep the brackets: do not multiply them out."

@@ -11,7 +11,6 @@ from scipy.sparse.linalg import spsolve
 
 from labkit._arguments import Array
 from labkit.checking import Lab, Trial
-from labkit.checking.verdict import Rejected
 from labkit.display import plot
 from labkit.display.controls import Choice, Slider
 from labkit.display.explorer import Explorer
@@ -122,17 +121,11 @@ def difference_matrix(n: int, poles: int) -> sparse.csr_array:
     ],
 )
 def check_difference_matrix(trial: Trial[RunUp]) -> None:
+    advice = "Each number needs its own offset. A row has `poles + 1` numbers, at offsets 0 to `poles`."
+    trial.explain_error("number of diagonals", advice)
     for poles in (2, 1, 3, 4):
         n = poles + int(trial.rng.randint(3, 9))
-        try:
-            result = trial.call(n=n, poles=poles)
-        except Rejected as rejection:
-            if "number of diagonals" not in dict(rejection.verdict.details).get("error", ""):
-                raise
-            advice = (
-                "Each number needs its own offset. A row has `poles + 1` numbers, at offsets 0 to `poles`."
-            )
-            raise Rejected(advice, *rejection.verdict.details) from None
+        result = trial.call(n=n, poles=poles)
         wanted = difference_matrix(n, poles).toarray()
         trial.require(
             getattr(result, "shape", None) != (n, n),

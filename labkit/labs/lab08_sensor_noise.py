@@ -9,7 +9,6 @@ from scipy import signal
 
 from labkit._arguments import Array
 from labkit.checking import Lab, Trial
-from labkit.checking.verdict import Rejected
 from labkit.display import plot
 from labkit.display.controls import Choice, Slider
 from labkit.display.explorer import Explorer
@@ -125,18 +124,14 @@ def check_correlation(trial: Trial[Data]) -> None:
             lambda x, y, max_lag: correlation(x, y, max_lag - 1)
         ),
     }
+    for words in ("(0,)", "different from 0)"):
+        trial.explain_error(
+            words,
+            "A slice is empty. At lag 0, `x[:-k]` is `x[:0]`, which holds nothing. Stop at `len(x) - k`.",
+        )
     for count, max_lag in ((5, 2), (60, 12), (9, 8)):
         x, y = trial.rng.randn(2, count) + 0.5
-        try:
-            trial.compare({"x": x, "y": y, "max_lag": max_lag}, "r", slips=slips)
-        except Rejected as rejection:
-            error = dict(rejection.verdict.details).get("error", "")
-            trial.require(
-                not any(sign in error for sign in ("(0,)", "different from 0)")),
-                "A slice is empty. At lag 0, `x[:-k]` is `x[:0]`, which holds nothing. Stop at `len(x) - k`.",
-                error=error,
-            )
-            raise
+        trial.compare({"x": x, "y": y, "max_lag": max_lag}, "r", slips=slips)
 
 
 def median_and_mad(window: Array) -> tuple[float, float]:

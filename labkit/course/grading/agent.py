@@ -136,5 +136,9 @@ def serve() -> None:
     try:
         reply = {"result": getattr(_agent, method)(*arguments)}
     except Rejected as rejection:
-        reply = {"diagnosis": rejection.verdict.diagnosis, "is_blank": rejection.verdict.outcome == "blank"}
+        reply = {
+            "diagnosis": rejection.verdict.diagnosis,
+            "is_blank": rejection.verdict.outcome == "blank",
+            "error": dict(rejection.verdict.details).get("error", ""),
+        }
     (_agent.mailbox / "reply").write_text(json.dumps(reply), encoding="utf-8")

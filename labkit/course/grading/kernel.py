@@ -172,7 +172,11 @@ class Kernel:
             )
         reply = json.loads(reply_file.read_text(encoding="utf-8"))
         if "diagnosis" in reply:
-            raise Rejected(str(reply["diagnosis"])[:300], outcome="blank" if reply["is_blank"] else "wrong")
+            raise Rejected(
+                str(reply["diagnosis"])[:300],
+                ("error", str(reply["error"])),
+                outcome="blank" if reply["is_blank"] else "wrong",
+            )
         return reply["result"]
 
     def _watch(self) -> None:
