@@ -117,6 +117,9 @@ def check_notch_cascade(trial: Trial[Data]) -> None:
             "The gain at DC is not 1: `b` is multiplied by it, and should be divided.": (
                 np.c_[wanted[:, :3] / wanted[:, :1] ** 2, wanted[:, 3:]]
             ),
+            "`b` is divided by its own sum. The gain at DC is `b.sum() / a.sum()`: divide by that.": (
+                np.c_[wanted[:, :3] / wanted[:, :3].sum(axis=1, keepdims=True), wanted[:, 3:]]
+            ),
             "The notches are at half their frequencies: ω = 2π f / fs.": notch_cascade(freqs_hz / 2, r, fs),
             "The frequencies are in cycles per sample. ω needs the factor 2π.": (
                 notch_cascade(freqs_hz / (2 * np.pi), r, fs)
@@ -199,6 +202,9 @@ def check_sdr(trial: Trial[Data]) -> None:
             np.log(10) * sdr(music, y)
         ),
         "That is the plain ratio. Convert it to dB.": lambda music, y: 10 ** (sdr(music, y) / 10),
+        "The errors were added up and then squared. Square each one first: `np.sum((y - music) ** 2)`.": (
+            lambda music, y: 10 * np.log10(np.sum(music**2) / np.sum(y - music) ** 2)
+        ),
         "The top holds the power of `y`. It should hold that of `music`.": lambda music, y: sdr(y, music),
         "The bottom holds the power of `y`. It should hold that of the error, `y - music`.": (
             lambda music, y: sdr(music, music + y)
@@ -231,11 +237,11 @@ def check_zero_phase(trial: Trial[Data]) -> None:
         once, wanted = filter_channels(sos, x), zero_phase(sos, x)
         slips = {
             "The result plays backwards. Reverse it once more at the end.": wanted[::-1],
-            "Both passes ran forwards, which doubles the phase shift. Reverse time between them.": (
+            "Both runs went forwards, which doubles the phase shift. Reverse time between them.": (
                 filter_channels(sos, once)
             ),
-            "That is the forward pass alone. The backward pass is missing.": once,
-            "That is the backward pass alone. It must work on the output of the forward pass.": (
+            "That is the forward run alone. The backward run is missing.": once,
+            "That is the backward run alone. It must work on the output of the forward run.": (
                 filter_channels(sos, x[::-1])[::-1]
             ),
             "Left and right have changed places. `np.flip` reverses every axis unless you name one.": (
@@ -243,6 +249,9 @@ def check_zero_phase(trial: Trial[Data]) -> None:
             ),
             "The filter ran across the channels and not along time. Time is axis 0.": (
                 signal.sosfilt(sos, signal.sosfilt(sos, x))
+            ),
+            "The filter ran across the channels: mend `filter_channels` first. Then reverse time twice.": (
+                signal.sosfilt(sos, signal.sosfilt(sos, x))[::-1]
             ),
         }
         inner = {diagnosis: slipped[middle] for diagnosis, slipped in slips.items()}
@@ -287,6 +296,11 @@ def check_cleaned(trial: Trial[Data]) -> None:
     trial.require(
         sdr(data._music, y * np.sum(y * data._music) / np.sum(y**2)) < TARGET_DB + 1,
         "The sound is clean but its level has changed. Keep unit gain, and do not rescale yet.",
+        **figures,
+    )
+    trial.require(
+        np.sum(y**2) < 2 * np.sum(data.x**2),
+        "The output is louder than the concert. Does each notch have a gain of 1 at DC?",
         **figures,
     )
     trial.require(

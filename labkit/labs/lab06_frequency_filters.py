@@ -13,7 +13,7 @@ from labkit.display.controls import Choice, Slider
 from labkit.display.explorer import Explorer
 from labkit.signals.brake_test import simulate_braking, thermal_drift
 from labkit.signals.heartbeat import simulate_ecg
-from labkit.signals.seeds import Random
+from labkit.signals.seeds import Random, seeded
 
 FS = 120.0
 HUM_HZ = 50.0
@@ -141,12 +141,15 @@ def check_hum_amplitude(trial: Trial[Data]) -> None:
     got, size = trial.number(trial.value(), "hum_amplitude"), np.sqrt(2) * rms(trial.data._hum)
     trial.require(abs(got - HUM_HZ) > 0.5, "That is the hum's frequency. Give its amplitude, in m/s.")
     trial.require(got > 0, "An amplitude is positive. Give m/s, not dB.")
+    amplitude = amplitude_spectrum(trial.data.speed, FS)[1]
     slips = {
+        "That is entry number 50 of the spectrum. Use `f` to find the entry at 50 Hz.": amplitude[50],
         "That is the RMS value. The amplitude is √2 times as large.": size / np.sqrt(2),
         "That is from trough to crest. The amplitude is half of it.": 2 * size,
         "That is half the amplitude. Does your spectrum have its factor 2?": size / 2,
+        "That is the tallest spike of all, the car's own motion. Look only near 50 Hz.": amplitude.max(),
     }
-    advice = "It is the height of the spike at 50 Hz in your own spectrum. The car's motion is taller."
+    advice = "It is the height of the spike at 50 Hz in the spectrum of your own `speed`."
     trial.expect(got, size, "hum_amplitude", slips=slips, otherwise=advice, rtol=0.02)
 
 
@@ -283,9 +286,11 @@ def clean_ecg(x: Array, fs: float) -> Array:
     ],
 )
 def check_clean_ecg(trial: Trial[Data]) -> None:
-    for fs in (360, 250, 500):
+    # The first two streams give 61 and 80 beats a minute. With both extremes always tried, a
+    # marginal design does not pass or fail by the luck of the pulse.
+    for fs, pulse in ((360, seeded("pulse", "30")), (250, seeded("pulse", "99")), (500, trial.rng)):
         t, inner = time_axis(20 * fs, fs), slice(6 * fs, -6 * fs)
-        heart = simulate_ecg(t, trial.rng)
+        heart = simulate_ecg(t, pulse)
         turns = 2 * np.pi * (np.outer(t, [60, trial.rng.uniform(0.1, 0.2)]) + trial.rng.rand(2))
         x = heart + np.sin(turns) @ [0.2, 0.8] + trial.rng.uniform(0.5, 1)
         y = trial.array(trial.call(x=x, fs=fs), "y", x.shape)[inner]
@@ -303,7 +308,11 @@ def check_clean_ecg(trial: Trial[Data]) -> None:
         }
         for diagnosis, parts in shapes.items():
             trial.require(_share(error, *parts) < 0.4, diagnosis, **figures)
-        trial.fail("The beats are distorted. Pass everything from 1 to 40 Hz, with zero phase.", **figures)
+        trial.fail(
+            "The beats are distorted. Pass everything from 1 to 40 Hz, with zero phase. "
+            "A cut-off already loses 3 dB, so it belongs in the gap and not on the band's edge.",
+            **figures,
+        )
 
 
 def _run(sos: Array, x: Array, direction: str) -> Array:

@@ -67,7 +67,7 @@ right.set_title("¼ s of the whistle alone");
 # %% [markdown]
 # The notes are short dashes near the bottom, and each stroke of the shaker is an upright smear. The whistle is three lines that run right through. Each single frequency in a sound is called a **partial**. Look closely at the right-hand picture: the lines are not quite straight, because a pea rattles round inside the whistle and makes its pitch flutter by about 1%.
 #
-# To measure the partials, use the whistle alone, where no note can be mistaken for one. `signal.welch` averages the spectra of many short pieces, which smooths each fluttering partial into one hump.
+# To measure the partials, use the whistle alone, where no note can be mistaken for one. `signal.welch` averages the spectra of many short pieces, which smooths each fluttering partial into one hump. It returns *power*, the square of amplitude, so its decibels take $10\log_{10}$ in place of $20\log_{10}$. "dB re peak" means relative to the peak.
 
 # %%
 f, power = signal.welch(whistle, fs, nperseg=1024)
@@ -82,7 +82,7 @@ ax.set(xlim=(0, 8000), ylim=(-70, 5), xlabel="frequency (Hz)", ylabel="level (dB
 #
 # Set `partials_hz` to the three frequencies of your whistle, in Hz, each to within 1%.
 #
-# `positions, _ = signal.find_peaks(values, height=h)` gives the position of every local peak of an array that is higher than `h`. Choose the height from the plot.
+# `positions, _ = signal.find_peaks(values, height=h)` gives the position of every local peak of an array that is higher than `h`. Use it on `level`, with a height chosen from the plot; `f` holds the frequency of each position.
 
 # %% nbgrader={"grade_id": "partials_hz", "solution": true}
 ### BEGIN SOLUTION
@@ -110,7 +110,7 @@ lab.check("partials_hz")
 #
 # ### Exercise 2: build the cascade
 #
-# Return `sos` with one row for each frequency in `freqs_hz`. You wrote the notch last time, so here you may call `b, a = labkit.notch(r, w)`. It takes rad/sample, and it leaves out $g_k$.
+# Return `sos` with one row for each frequency in `freqs_hz`. You wrote the notch last time, so here you may call `b, a = labkit.notch(r, w)`. It takes rad/sample, and it leaves out $g_k$. At $z = 1$ every power of $z$ is 1, so the gain at DC is the sum of `b` over the sum of `a`.
 
 # %% nbgrader={"grade_id": "notch_cascade", "solution": true}
 def notch_cascade(freqs_hz, r, fs):
@@ -172,7 +172,7 @@ if lab.passed("partials_hz", "notch_cascade", "filter_channels"):
 #
 # Much better, though a ghost of the whistle remains. To improve on it we need a number. "How much whistle has gone?" will not do, because the mute button gets full marks.
 #
-# So ask how far the output $y$ is from the music $m$ that we wanted. The **signal-to-distortion ratio** compares the energy of the music with the energy of that error, summed over all samples of both channels:
+# So ask how far the output $y$ is from the music $m$ that we wanted. The **signal-to-distortion ratio** compares the **energy** of the music, its sum of squares over all samples of both channels, with the energy of that error:
 #
 # $$\text{SDR} = 10\log_{10}\frac{\sum m^2}{\sum (y - m)^2} \quad \text{dB}$$
 #
@@ -194,13 +194,13 @@ def sdr(music, y):
 lab.check("sdr")
 
 # %% [markdown]
-# You do not have the concert's $m$; if you did, you could go home. Engineers get round this with a test whose answer they know: add the whistle $w$ to the rehearsal, and filter that.
+# You do not have the concert's $m$; if you did, you could go home. Engineers get round this with a test whose answer they know: add the whistle, our disturbance $d$, to the rehearsal, and filter that.
 #
 # This also shows *why* a filter loses points. Our filters are **linear**: filtering a sum gives the sum of the filtered parts. With $F$ for the filter, the error splits in two:
 #
-# $$y - m = \underbrace{F(w)}_{\text{whistle left}} + \underbrace{F(m) - m}_{\text{music harmed}}$$
+# $$y - m = \underbrace{F(d)}_{\text{whistle left}} + \underbrace{F(m) - m}_{\text{music harmed}}$$
 #
-# `report` prints the energy of each part in dB, relative to the music, so for these two **lower** is better. It takes a filter as a function: `lambda s: 0 * s` is Python for "given `s`, return `0 * s`".
+# `report` prints the energy of each part in dB, relative to the music, so for these two **lower** is better. It takes a filter as a function: `lambda s: 0 * s` is Python for "given `s`, return `0 * s`". The first line gives your three functions short names for the cells that follow.
 
 # %%
 cascade, causal, score = lab.use("notch_cascade", "filter_channels", "sdr")
@@ -279,9 +279,9 @@ axes[0].set_ylabel("output (click = 1)");
 #
 # ## 5. How wide, and how many times?
 #
-# There is one more thing to turn. Listing every frequency twice, as in `np.repeat(partials_hz, 2)`, sends the sound through each notch twice. We call that two **passes**. It squares the gain: 0.1 beside the tip of the V becomes 0.01, while 0.99 farther out only becomes 0.98.
+# There is one more thing to turn. Listing every frequency twice, as in `np.repeat(partials_hz, 2)`, sends the sound through each notch twice. We call that two **passes**; with zero phase, each pass has its own forward and backward run. A second pass squares the gain: 0.1 beside the tip of the V becomes 0.01, while 0.99 farther out only becomes 0.98.
 #
-# The explorer adds a test whistle to your rehearsal and puts a notch on each of its partials. The lower plot shows where the two errors lie, and the bars add them up. **Predict** which bar rises as $r$ approaches 1. Press **Listen** to hear any setting.
+# The explorer adds a test whistle to your rehearsal and puts a notch on each of its partials (at high pitches the top one no longer fits below Nyquist, and is left out). The lower plot shows where the two errors lie, and the bars add them up. **Predict** which bar rises as $r$ approaches 1. Press **Listen** to hear any setting.
 
 # %%
 lab.explore("whistle")
@@ -289,7 +289,7 @@ lab.explore("whistle")
 # %% [markdown]
 # ### Exercise 6: get the concert back
 #
-# Set `cleaned` to the concert `x` with the whistle removed. The check knows the true music, and asks for an **SDR of at least 20 dB**. Any filter that gets there passes. Try your designs with `report` first; the concert is another tune, so its score may differ by a few dB.
+# Set `cleaned` to the concert `x` with the whistle removed. The check knows the true music, and asks for an **SDR of at least 20 dB**. Any filter that gets there passes. Try each design `sos` first with `report("mine", lambda s: zero_phase(sos, s))`; the concert is another tune, so its score may differ by a few dB.
 
 # %% nbgrader={"grade_id": "cleaned", "solution": true}
 # 1. Choose r and the number of passes, and build the cascade for your partials.

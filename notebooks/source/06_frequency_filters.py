@@ -8,7 +8,7 @@
 # **You will learn to**
 # - give a log its time axis, and find its faults in a spectrum;
 # - design Butterworth low-pass and high-pass filters from a specification;
-# - measure a filter's delay, and say when you can avoid it;
+# - judge what a filter's delay costs, and say when you can avoid it;
 # - explain why filters are kept as second-order sections;
 # - clean a real electrocardiogram (ECG) with a design of your own.
 #
@@ -104,10 +104,11 @@ for ax, x, label in zip(axes, [speed, acceleration], ["speed (m/s)", "accelerati
     ax.set(ylim=(1e-5, 5), ylabel=label)
 axes[0].set_title("Amplitude spectra")
 axes[1].set(xlabel="frequency (Hz)", xlim=(0.008, 70))
+axes[1].set_xticks([0.02, 0.2, 1, 6, 50], ["0.02", "0.2", "1", "6", "50"])
 plot.legend(fig)
 
 # %% [markdown]
-# The braking is a comb of harmonics from 0.2 Hz upwards, and the judder a hump around 4 Hz. Above 6 Hz there is only a floor of sensor noise, and the hum's spike. The drift rises at the far left of the lower plot, strongest below 0.02 Hz. Each fault is parted from the motion by a gap, and **a gap is what a filter needs**.
+# The braking repeats every five seconds, so it is a row of spikes at 0.2 Hz and its harmonics, and the judder is a hump around 4 Hz. Above 6 Hz there is only a floor of sensor noise, and the hum's spike. The drift rises at the far left of the lower plot, strongest below 0.02 Hz. Each fault is parted from the motion by a gap, and **a gap is what a filter needs**.
 #
 # ### Exercise 3: how strong is your hum?
 #
@@ -156,7 +157,7 @@ ax.set_title("Butterworth low-pass filters with a cut-off of 11.5 Hz")
 plot.legend(fig)
 
 # %% [markdown]
-# A design must thread its way between the grey blocks. Order 2 is far off, order 5 just clips the corner at 25 Hz, and order 8 has room to spare. You need not search by hand:
+# A design must thread its way between the grey blocks. Order 2 is far off, order 5 just clips the corner, with 39 dB at 25 Hz, and order 8 has room to spare. You need not search by hand:
 #
 # | Call | Returns |
 # |---|---|
@@ -227,7 +228,7 @@ lab.check("speed_clean")
 # %% [markdown]
 # ### Question 1: in the office and in the car
 #
-# Give the four numbers of your specification, and justify the two edges and the attenuation from your spectrum. Then suppose that the brake controller in the car needs the same clean speed while driving. What must change, and why would "80 dB from 20 Hz, to be safe" be a poor choice there? Quote delays from the explorer. Four to six sentences (3 points).
+# Give the four numbers of your specification, and justify the two edges and the attenuation from your spectrum. Then suppose that the brake controller in the car needs the speed without its hum while driving. What must change, and why would "80 dB from 20 Hz, to be safe" be a poor choice there? Quote delays from the explorer. Four to six sentences (3 points).
 
 # %% [markdown] nbgrader={"grade_id": "office_and_car", "solution": true, "grade": true, "points": 3}
 # ### BEGIN SOLUTION
@@ -250,7 +251,9 @@ lab.check("speed_clean")
 lab.explore("highpass")
 
 # %% [markdown]
-# Choose *In the gap*, raise the order to 8, and look at the ends of the error curve. A filter that tells 0.02 Hz from 0.2 Hz has a memory of many seconds, and needs that long to settle. Always record some spare time before and after the part you care about.
+# *Causal* fails even in the gap. It lets the braking through at nearly full strength, but shifts its 0.2 Hz part by 30°, and you saw in lab 02 what that costs.
+#
+# Now choose *In the gap*, raise the order to 8, and look at the ends of the error curve. A filter that tells 0.02 Hz from 0.2 Hz has a memory of many seconds, and needs that long to settle. Always record some spare time before and after the part you care about.
 #
 # ### Exercise 6: clean the acceleration
 #
@@ -304,15 +307,17 @@ left.plot(section_poles.real, section_poles.imag, "x", label="sections")
 left.plot(np.roots(a).real, np.roots(a).imag, "P", markersize=8, label="one pair b, a")
 left.set(xlim=(0.965, 1.035), ylim=(-0.035, 0.035), aspect="equal", title="Poles near z = 1")
 left.set(xlabel="Re z", ylabel="Im z")
-right.plot(t[:2400], signal.sosfilt(sections, acceleration[:2400]))
-right.plot(t[:2400], signal.lfilter(b, a, acceleration[:2400]), **plot.ALTERNATIVE)
+right.plot(t[:1200], signal.sosfilt(sections, acceleration[:1200]))
+runaway = signal.lfilter(b, a, acceleration[:1200])
+runaway[np.maximum.accumulate(np.abs(runaway)) > 100] = np.nan  # stop once it has left the plot
+right.plot(t[:1200], runaway, **plot.ALTERNATIVE)
 right.set(ylim=(-20, 20), xlabel="time (s)", ylabel="acceleration (m/s²)", title="Output")
 plot.legend(fig)
 
 # %% [markdown]
-# It is not. The eight poles should huddle within 0.004 of $z = 1$, just inside the circle. But the roots of a polynomial are very touchy when they lie close together: an error $\varepsilon$ in a coefficient can move a cluster of $M$ roots by about $\varepsilon^{1/M}$. With $\varepsilon = 10^{-16}$ and $M = 8$ that is 0.01, roughly the scatter that you see. Some poles land outside the circle, and the output explodes.
+# It is not. The eight poles should huddle within 0.004 of $z = 1$, just inside the circle. But the roots of a polynomial are very touchy when they lie close together: an error $\varepsilon$ in a coefficient can move a cluster of $M$ roots by about $\varepsilon^{1/M}$. The coefficients in `a` reach 70, so 16 digits leave $\varepsilon \approx 10^{-14}$. With $M = 8$ that gives 0.02, the scatter that you see. Some poles land outside the circle, and the output explodes.
 #
-# In a section $M$ is only 2, so its poles move by $10^{-8}$ at worst. **Above order 2, always ask for sections.**
+# In a section $M$ is only 2, so its poles move by about $10^{-8}$ at worst. **Above order 2, always ask for sections.**
 #
 # ### Question 2: what a high-pass cannot know
 #
@@ -333,7 +338,7 @@ plot.legend(fig)
 # %% [markdown]
 # ## 7. Both faults at once
 #
-# An ECG suffers from both. Breathing and movement make its baseline drift, and the mains adds hum, at 60 Hz in North America. This time the whole design is yours.
+# An ECG suffers from both. Breathing and movement make its **baseline**, the level between beats, drift up and down, and the mains adds hum, at 60 Hz in North America. This time the whole design is yours.
 #
 # | Part | Frequencies | Size in the check |
 # |---|---|---|
@@ -343,7 +348,7 @@ plot.legend(fig)
 #
 # ### Exercise 7: an ECG cleaner
 #
-# Return `x` without drift and hum, for any `fs` from 250 to 500 Hz. The check tries simulated traces of 20 s. Away from their ends, your output must follow the true heartbeat within **20 µV RMS**. A small constant offset does not count, since a high-pass removes the heartbeat's own mean too.
+# Return `x` without drift and hum, for any `fs` from 250 to 500 Hz. The check tries simulated traces of 20 s, with pulses from 60 to 80 a minute. Away from their ends, your output must follow the true heartbeat within **20 µV RMS**. A small constant offset does not count, since a high-pass removes the heartbeat's own mean too.
 
 # %% nbgrader={"grade_id": "clean_ecg", "solution": true}
 def clean_ecg(x, fs):

@@ -75,6 +75,7 @@ WRONG = {
     ],
     "notch_cascade": [
         (rows, "Scale each"),
+        (lambda f, r, fs: [np.r_[row[:3] / sum(row[:3]), row[3:]] for row in rows(f, r, fs)], "its own sum"),
         (lambda f, r, fs: rows(f, r, fs)[:, :3], "six numbers"),
         (lambda f, r, fs: from_roots(f[-1:], r, fs), "one row for each"),
         (lambda f, r, fs: from_roots(f / 2, r, fs), "half their"),
@@ -87,11 +88,13 @@ WRONG = {
     "sdr": [
         (lambda m, y: 20 * np.log10(np.sum(m**2) / np.sum((y - m) ** 2)), "twice too large"),
         (lambda m, y: 10 * np.log(np.sum(m**2) / np.sum((y - m) ** 2)), "natural"),
+        (lambda m, y: 10 * np.log10(np.sum(m**2) / np.sum(y - m) ** 2), "Square each one first"),
         (lambda m, y: 10 * np.log10(sum(m**2) / sum((y - m) ** 2)), "one number"),
     ],
     "zero_phase": [
         (lambda sos, x: by_column(sos, by_column(sos, x)[::-1]), "plays backwards"),
-        (lambda sos, x: by_column(sos, by_column(sos, x)), "Both passes"),
+        (lambda sos, x: by_column(sos, by_column(sos, x)), "Both runs"),
+        (lambda sos, x: signal.sosfilt(sos, signal.sosfilt(sos, x)[::-1]), "mend `filter_channels`"),
         (lambda sos, x: np.flip(by_column(sos, by_column(sos, x)[::-1])), "changed places"),
     ],
     "cleaned": [
@@ -101,6 +104,7 @@ WRONG = {
         (lambda data: notched(data, 0.997, 1), "whistle is left"),
         (lambda data: notched(data, 0.9, 1, by_column), "harmed"),
         (lambda data: 2 * notched(data), "level"),
+        (lambda data: 5 * notched(data, 0.997, 1), "louder"),
         (lambda data: data.rehearsal, "rehearsal"),
     ],
     "fit_full_scale": [

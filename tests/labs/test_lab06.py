@@ -63,6 +63,8 @@ WRONG = {
         (lambda data: 50, "frequency"),
         (lambda data: np.std(smooth(data.speed, 4, 30, "high")), "RMS"),
         (lambda data: 20 * np.log10(hum(data)), "not dB"),
+        (lambda data: from_periodogram(data.speed, data.fs)[1][50], "entry number 50"),
+        (lambda data: from_periodogram(data.speed, data.fs)[1].max(), "own motion"),
     ],
     "design_lowpass": [
         (lambda *spec: signal.butter(*signal.buttord(*spec[:4], fs=spec[4]), fs=spec[4]), "`b, a`"),
@@ -88,6 +90,7 @@ WRONG = {
         (lambda x, fs: smooth(x, 3, 0.5, "high", fs), "hum is still"),
         (lambda x, fs: band(x, fs, run=signal.sosfilt), "beats are distorted"),
         (lambda x, fs: band(x, fs, high=15), "beats are distorted"),
+        (lambda x, fs: smooth(x, 4, [1, 40], "bandpass", fs), "belongs in the gap"),
     ],
 }
 
@@ -132,6 +135,17 @@ def test_any_sound_design_passes(student):
         assert verdict.passed, verdict
 
 
+def test_cut_offs_on_the_edges_of_the_heartbeat_fail_whatever_the_seed():
+    for seed in ("", "progress", *"0123456789"):
+        verdict = judge("06", "clean_ecg", lambda x, fs: smooth(x, 4, [1, 40], "bandpass", fs), seed=seed)
+        assert not verdict.passed, seed
+
+
+def test_causal_high_pass_shifts_the_braking_by_thirty_degrees():
+    (H,) = signal.sosfreqz(butter(2, 10**-1.15, "high"), [0.2], fs=120)[1]
+    assert abs(H) > 0.99 and np.angle(H, deg=True) == pytest.approx(30, abs=0.5)
+
+
 def test_simulated_acceleration_is_the_slope_of_the_speed_and_lies_in_its_band():
     data = LAB.data_for("")
     assert np.gradient(data._speed, 1 / 120)[1:-1] == pytest.approx(data._acceleration[1:-1], abs=0.05)
@@ -141,7 +155,7 @@ def test_simulated_acceleration_is_the_slope_of_the_speed_and_lies_in_its_band()
 
 def test_order_five_just_misses_the_example_specification():
     gains = {n: 20 * np.log10(abs(signal.sosfreqz(butter(n, 11.5), [10, 25], fs=120)[1])) for n in (5, 8)}
-    assert gains[5][0] > -1 and -40 < gains[5][1] < -37
+    assert gains[5][0] > -1 and round(gains[5][1]) == -39
     assert gains[8][0] > -1 and gains[8][1] < -50
 
 
