@@ -242,6 +242,15 @@ def _saturating(x: Array, R: int, M: int, N: int, bits: int) -> Array:
     return x
 
 
+def _rolling(x: Array, R: int, M: int, N: int, bits: int) -> Array:
+    for _ in range(N):
+        x = np.cumsum(x)
+    x = x[::R]
+    for _ in range(N):
+        x = x - np.roll(x, M)
+    return (x + 2 ** (bits - 1)) % 2**bits - 2 ** (bits - 1)
+
+
 @LAB.exercise(
     "my_cic",
     points=3,
@@ -257,6 +266,10 @@ def check_my_cic(trial: Trial[Data]) -> None:
         "The output is divided by the gain. Leave it as the integers that the registers hold.": (
             lambda x, R, M, N, bits: my_cic(x, R, M, N, bits) / (R * M) ** N
         ),
+        "Each comb drops its first M outputs. Keep them: put M zeros in front of the delayed copy.": (
+            lambda x, R, M, N, bits: my_cic(x, R, M, N, bits)[N * M :]
+        ),
+        "The combs' delay brings the end of the array in at the start, where zeros belong.": _rolling,
         "The combs delay by R × M. After the down-sampler, that same time is only M samples.": (
             lambda x, R, M, N, bits: my_cic(x, R, R * M, N, bits)
         ),
@@ -305,7 +318,14 @@ def check_my_goertzel(trial: Trial[Data]) -> None:
     def turned(samples: Callable[[int], int]) -> Callable[..., complex]:
         return lambda x, w: my_goertzel(x, w) * np.exp(1j * w * samples(len(x)))
 
+    def overwritten(x: Array, w: float) -> complex:
+        s = signal.lfilter([1], [1, 1 - 2 * np.cos(w)], x)[-1]
+        return complex(np.exp(-1j * w * (len(x) - 1)) * (s - np.exp(-1j * w) * s))
+
     slips: dict[str, Callable[..., complex]] = {
+        "s[n−1] is overwritten before it is copied to s[n−2], so the two are equal. Move the older one first.": (
+            overwritten
+        ),
         "That is only the magnitude. Return the complex number, which holds the phase too.": (
             lambda x, w: abs(my_goertzel(x, w))
         ),
@@ -331,6 +351,12 @@ def check_my_goertzel(trial: Trial[Data]) -> None:
         trial.compare(arguments, "X", slips=slips, atol=1e-9)
 
 
+def _read_by_real_parts(call: Array) -> str:
+    angles = 2 * np.pi / LINE_FS * np.outer(np.arange(800), ROWS_HZ + COLUMNS_HZ)
+    parts = call.reshape(9, -1)[:, :800] @ np.cos(angles)
+    return "".join(KEYS[3 * each[:4].argmax() + each[4:].argmax()] for each in parts)
+
+
 @LAB.exercise(
     "digits",
     points=3,
@@ -345,13 +371,21 @@ def check_digits(trial: Trial[Data]) -> None:
     if isinstance(value, str) and value.isdecimal():
         value = [int(key) for key in value]
     wanted = np.array(trial.data._digits)
+    advice = "Are the frequencies in rad/sample at the line's rate, and did you compare magnitudes?"
+    if isinstance(value, list | tuple):
+        keys = "".join(map(str, value))
+        trial.require(
+            keys != _read_by_real_parts(trial.data.call) or keys == "".join(map(str, wanted)),
+            "`np.argmax` ranks complex numbers by their real parts. Compare magnitudes: take `abs` first.",
+            got=value,
+        )
+        trial.require(not {"*", "#"} & set(keys), f"The monitor never sends * or #. {advice}", got=value)
     got = trial.array(value, "digits", wanted.shape)
     places = np.array([KEYS.index(str(digit)) for digit in wanted])
     slips = {
         "Those are positions on the keypad, counted from 0. Look each up in `keypad`.": places,
         "The key below 8 is 0, not 11. Look each key up in `keypad`.": places + 1,
     }
-    advice = "Are the frequencies in rad/sample at the line's rate, and did you compare magnitudes?"
     if np.mean(got == wanted) > 0.5:
         advice = "Most are. Is each block long enough, and does it lie inside its own key's tones?"
     trial.expect(got, wanted, "digits", slips=slips, otherwise=advice, rtol=0, atol=1e-9)

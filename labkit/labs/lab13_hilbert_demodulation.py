@@ -100,6 +100,9 @@ def check_analytic(trial: Trial[Data]) -> None:
         "An odd length has no Nyquist bin: there, bin `len(x) // 2` is positive and is doubled too.": (
             lambda x: analytic(x) - last_positive_bin(x)
         ),
+        "For an odd length, bin `len(x) // 2` is lost. It is positive, and the slice `1:K // 2` stops short of it.": (
+            lambda x: analytic(x) - 2 * last_positive_bin(x)
+        ),
     }
     for length in (5, 6, 64, 101):
         trial.compare({"x": (1 + trial.rng.randn(length)).round(3)}, "z", slips=slips)
@@ -137,6 +140,9 @@ def check_instantaneous_frequency(trial: Trial[Data]) -> None:
             "The sign is wrong. An arrow that turns anticlockwise has x y′ − y x′ above zero.": -f,
             "That is in rad/s. A turn is 2π radians.": 2 * np.pi * f,
             "That is in turns per sample. A second holds `fs` samples.": f / fs,
+            "You divided by `fs`: multiply instead. A second argument of `np.gradient` is the time step, 1/fs.": (
+                f / fs**2
+            ),
             "That is in rad/sample. Convert it to Hz.": 2 * np.pi * f / fs,
             "The result grows with the amplitude. Divide by x² + y².": f * amplitude**2,
         }
@@ -164,12 +170,14 @@ def check_shaft_hz(trial: Trial[Data]) -> None:
     advice = "It is the height of the flat part of your probe's instantaneous frequency."
     if abs(got - shaft_hz) < 2.5:
         advice = "It is close. Average over the flat part only, and stay away from the end of the record."
-    trial.expect(got, shaft_hz, "shaft_hz", otherwise=advice, rtol=0, atol=0.1)
+    # On samples, the form with x y′ − y x′ gives the sine of each step, which is up to 0.18 Hz lower.
+    by_products = shaft_hz * np.sinc(2 * shaft_hz / PROBE_FS)
+    trial.expect(got, np.clip(got, by_products, shaft_hz), "shaft_hz", otherwise=advice, rtol=0, atol=0.1)
 
 
 def _ideal_taps(order: int) -> Array:
     n = np.arange(order + 1) - order // 2
-    return np.sin(np.pi * n / 2) * np.sinc(n / 2)
+    return np.divide(2, np.pi * n, out=np.zeros(len(n)), where=n % 2 == 1)
 
 
 def hilbert_taps(order: int, beta: float) -> Array:
@@ -187,6 +195,9 @@ def hilbert_taps(order: int, beta: float) -> Array:
 )
 def check_hilbert_taps(trial: Trial[Data]) -> None:
     slips: dict[str, Callable[..., Array]] = {
+        "Every tap is zero. An array of integers, such as `np.zeros_like(n)`, drops fractions: use `np.zeros`.": (
+            lambda order, beta: np.zeros(order + 1)
+        ),
         "The window is missing.": lambda order, beta: _ideal_taps(order),
         "The taps have the wrong sign, or run backwards: h[1] is positive.": (
             lambda order, beta: -hilbert_taps(order, beta)
@@ -290,6 +301,9 @@ def check_mix_down(trial: Trial[Data]) -> None:
             "Q has the wrong sign: multiply by minus the sine.": wanted.conj(),
             "Both are half the size. Mixing leaves half at twice the carrier, so multiply by 2.": wanted / 2,
             "The products are not filtered, so the part at twice the carrier is still there.": mixed,
+            "The phase drifts: your times are too far apart. `np.linspace` includes its end; use `np.arange`.": (
+                wanted * np.exp(-2j * np.pi * carrier * n / fs / n[-1])
+            ),
             "I and Q come late. Filter forwards and backwards, with `sosfiltfilt`.": (
                 signal.sosfilt(signal.butter(4, cutoff, fs=fs, output="sos"), mixed)
             ),
@@ -397,7 +411,7 @@ def sidebands_explorer(data: Data, analytic: Callable[[Array], Array]) -> Explor
 def envelope_explorer(data: Data, mix_down: Callable[..., tuple[Array, Array]]) -> Explorer:
     resonance = round(data._resonance_hz, -2)
     view = Explorer(
-        "Slide the band along the spectrum. Where do the knocks appear, and how wide must the band be to show them?",
+        "Slide the boxed band along the spectrum. Where do the knocks appear, and how wide must the band be to show them?",
         {
             "carrier": Slider("carrier (Hz)", 500, 11_000, 1800, step=50),
             "cutoff": Slider("cut-off (Hz)", 20, 500, 400, step=10),

@@ -31,7 +31,7 @@ lab = labkit.open_lab("12_multirate_goertzel", STUDENT_ID)
 # %% [markdown]
 # ## 1. The problem
 #
-# Here are two simulated seconds of your pump's acceleration, in units of gravity (g), sampled at $f_s$ = 48 kHz. The monitor must report the RMS (root mean square) in three bands. The low one holds the beat of the pump's vanes, the middle one its gears, and the high one the ringing of a damaged bearing. The spike at 12,130 Hz is the whine of the motor's electronic drive, and belongs in none of them.
+# Here are two simulated seconds of your pump's acceleration, in units of gravity (g), sampled at $f_s$ = 48 kHz. The monitor must report the RMS, the root of the mean of the squared samples, in three bands. The low one holds the beat of the pump's vanes, the middle one its gears, and the high one the ringing of a damaged bearing. The spike at 12,130 Hz is the whine of the motor's electronic drive, and belongs in none of them.
 
 # %%
 fs, x = lab.data.fs, lab.data.x
@@ -47,7 +47,7 @@ ax.set(xscale="log", xlim=(30, 24_000), ylim=(-60, 12), title="Simulated pump")
 labkit.listen({"the pump": x}, fs)
 
 # %% [markdown]
-# The obvious design is three FIR band-pass filters. An FIR filter costs one multiplication per coefficient, or **tap**, for each output. Ours reject by 60 dB, with edges that are 40% as wide as the band's lowest frequency: the edge at 50 Hz runs from 40 to 60 Hz.
+# The obvious design is three FIR band-pass filters. An FIR filter costs one multiplication per coefficient, or **tap**, for each output. Ours reject by 60 dB, with edges that are 40% as wide as the band's lowest frequency: the edge at 50 Hz runs from 40 to 60 Hz. They are windowed sincs with a **Kaiser window**, whose shape `beta` can be set to give any rejection; `signal.kaiserord` picks it, and the number of taps.
 #
 # **Predict.** Which band needs the longest filter: the widest or the narrowest?
 
@@ -70,7 +70,7 @@ for low, high in bands:
 #
 # To **down-sample** by $R$ is to keep one sample in $R$: $y[m] = x[mR]$, or `x[::R]`. The rate falls to $f_s/R$, and the Nyquist frequency, half the rate, falls with it.
 #
-# **Predict.** A tone glides from 0 up to 6 kHz. We keep one sample in 8, so the new Nyquist frequency is 3 kHz. What will you hear in the second half: silence, or something else?
+# **Predict.** A tone glides from 0 up to 6 kHz. We keep one sample in 8, so the new Nyquist frequency is 3 kHz. What will you hear in the second half: silence, or something else? (The pictures are **spectrograms**: the brighter a spot, the stronger that frequency at that time.)
 
 # %%
 t = np.arange(3 * fs) / fs
@@ -127,7 +127,7 @@ left.set(title="Down-sampled only", ylim=(-70, 0))
 right.set(title="Filtered first", ylabel="");
 
 # %% [markdown]
-# It lands at 130 Hz, in the middle of the band, and is taller than the one true line, the vanes. The gears and the ringing have folded in too. This monitor would call out a mechanic for a fault that does not exist.
+# It lands at 130 Hz, well inside the band. It is taller than the only true line, that of the vanes, which stands alone on the right. The gears and the ringing have folded in too. This monitor would call out a mechanic for a fault that does not exist.
 #
 # ## 3. Putting samples back
 #
@@ -180,7 +180,7 @@ labkit.listen({"zeros only": rough, "interpolated": smooth}, fs)
 #
 # $$y[m] = \sum_i h[i]\;x[mR - i].$$
 #
-# Deal the taps out like cards to $R$ players, so that player $k$ holds $h[k], h[k+R], h[k+2R], \dots$ Writing $i = qR + k$ sorts the sum by player:
+# Deal the taps out like cards to $R$ players, so that player $k$ holds $h[k], h[k+R], h[k+2R], \dots$ Writing $i = qR + k$ sorts the sum by player, and turns $x[mR - i]$ into $x[(m - q)R - k]$:
 #
 # $$y[m] = \sum_{k=0}^{R-1}\;\underbrace{\sum_q h[qR + k]\;u_k[m - q]}_{\text{branch } k}, \qquad u_k[m] = x[mR - k].$$
 #
@@ -328,7 +328,7 @@ print(f"{'in all':<47}{cost / 1e6:4.1f} million a second")
 #
 # $$x \;\to\; N \text{ integrators} \;\to\; \text{keep one in } R \;\to\; N \text{ combs} \;\to\; y$$
 #
-# This is the **cascaded integrator-comb (CIC)** decimator. Seen from the fast side, it is
+# This is the **cascaded integrator-comb (CIC)** decimator. Each integrator is $1/(1 - z^{-1})$, and each comb reaches back $RM$ of the fast samples. Seen from the fast side, then, it is
 #
 # $$H(z) = \left(\frac{1 - z^{-RM}}{1 - z^{-1}}\right)^{N} = \left(1 + z^{-1} + \dots + z^{-(RM-1)}\right)^N, \qquad \text{with the gain } H(1) = (RM)^N \text{ at DC.}$$
 
@@ -368,7 +368,7 @@ print("the register reads", reading, "and the comb gives", wrap(reading - 120, 8
 #
 # ### Exercise 5: the CIC decimator
 #
-# `x` is an array of integers whose length is a multiple of `R`. All registers start at zero, and every integrator and comb wraps to `bits`. Keep the samples 0, R, 2R, …, and do not divide by the gain. `np.cumsum` makes running totals. The check demands the exact integers, even where the registers are too short.
+# `x` is an array of integers whose length is a multiple of `R`. All registers start at zero, so a comb's first `M` outputs have nothing to subtract. Every integrator and comb wraps to `bits`. Keep the samples 0, R, 2R, …, and do not divide by the gain. `np.cumsum` makes running totals. The check demands the exact integers, even where the registers are too short.
 
 # %% nbgrader={"grade_id": "my_cic", "solution": true}
 def my_cic(x, R, M, N, bits):
@@ -453,7 +453,7 @@ labkit.listen({"the call": call}, line_fs)
 #
 # $$s[n] = x[n] + 2\cos\omega\; s[n-1] - s[n-2].$$
 #
-# The combination $y[n] = s[n] - e^{-j\omega}s[n-1]$ cancels one of the poles and leaves $y[n] = x[n] + e^{j\omega}y[n-1]$: each step turns all the earlier samples by a further $\omega$. By the last step, $x[n]$ has been turned $K - 1 - n$ times, so $y[K-1] = e^{j\omega(K-1)}X(\omega)$. Turn it back, and you have
+# Its transfer function is $1/\big((1 - e^{j\omega}z^{-1})(1 - e^{-j\omega}z^{-1})\big)$. The combination $y[n] = s[n] - e^{-j\omega}s[n-1]$ cancels the second factor and leaves $y[n] = x[n] + e^{j\omega}y[n-1]$: each step turns all the earlier samples by a further $\omega$. By the last step, $x[n]$ has been turned $K - 1 - n$ times, so $y[K-1] = e^{j\omega(K-1)}X(\omega)$. Turn it back, and you have
 #
 # $$X(\omega) = e^{-j\omega(K-1)}\left(s[K-1] - e^{-j\omega}\,s[K-2]\right).$$
 #
@@ -504,7 +504,7 @@ lab.explore("keypad")
 # %% [markdown]
 # ### Exercise 7: read the call
 #
-# Set `digits` to a list of the nine digits in `call`. The first key starts at sample 0 and a new one every 1600 samples; each sounds for 800 samples. For each key, find the strongest row and the strongest column (`np.argmax` gives the position of a largest value), and look them up in `keypad`.
+# Set `digits` to a list of the nine digits in `call`. The first key starts at sample 0 and a new one every 1600 samples; each sounds for 800 samples. For each key, find the row and the column with the largest $|X|$ (`np.argmax` gives the position of a largest value), and look them up in `keypad`.
 
 # %% nbgrader={"grade_id": "digits", "solution": true}
 ### BEGIN SOLUTION
@@ -531,7 +531,7 @@ if lab.passed("digits"):
 # %% [markdown]
 # ### Question 3: your report
 #
-# (a) What do you tell the office about this pump, and on what evidence? (b) To shorten the calls, the office proposes keys of 5 ms. Say with numbers why that is unwise, and whether an FFT in place of Goertzel would help. Four to six sentences (3 points).
+# (a) What do you tell the office about this pump, and on what evidence? (b) To shorten the calls, the office proposes keys of 5 ms. Say with numbers why that is unwise on a noisy line, and whether an FFT in place of Goertzel would help. Four to six sentences (3 points).
 
 # %% [markdown] nbgrader={"grade_id": "report", "solution": true, "grade": true, "points": 3}
 # ### BEGIN SOLUTION

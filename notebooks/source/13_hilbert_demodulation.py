@@ -50,7 +50,7 @@ def amplitudes(x, fs):
 fs, t, x = lab.data.fs, lab.data.t, lab.data.x
 fig, (left, right) = plt.subplots(1, 2)
 left.plot(t[:1500], x[:1500], **plot.MEASURED)
-left.set(xlabel="time (s)", ylabel="acceleration (g)", title="Simulated pump")
+left.set(xlabel="time (s)", ylabel="acceleration (g)", title="Simulated pump: the start")
 right.plot(*amplitudes(x, fs), linewidth=1.2)
 right.set(xlim=(0, 800), xlabel="frequency (Hz)", ylabel="amplitude (g)", title="Up to 800 Hz")
 labkit.listen({"the pump": x}, fs)
@@ -120,7 +120,9 @@ plot.legend(fig)
 #
 # $$f(t) = \frac{1}{2\pi}\,\frac{d\varphi}{dt} = \frac{1}{2\pi}\,\frac{x\,y' - y\,x'}{x^2 + y^2}, \qquad \text{where } ' \text{ means } d/dt.$$
 #
-# There is one catch in the first form. `np.angle` gives only values from $-\pi$ to $\pi$, so it jumps once in every turn. Below the Nyquist frequency a true step is always smaller than $\pi$, so any larger one must be such a jump, and `np.unwrap` takes it out by adding $2\pi$. Here is a simulated shaft that speeds up from 10 to 30 Hz, wobbling more as it goes.
+# The second form is the derivative of $\varphi = \arctan(y/x)$. On samples it reads a little low, by 0.6% for 30 Hz at a rate of 1 kHz; the checks allow for that.
+#
+# The first form has a catch of its own. `np.angle` gives only values from $-\pi$ to $\pi$, so it jumps once in every turn. Below the Nyquist frequency a true step is always smaller than $\pi$, so any larger one must be such a jump, and `np.unwrap` takes it out by adding $2\pi$. Here is a simulated shaft that speeds up from 10 to 30 Hz, wobbling more as it goes.
 
 # %%
 sweep_t = np.arange(2000) / 1000
@@ -184,7 +186,7 @@ ax.set(xlabel="time (s)", ylabel="change in gap (mm)", title="Simulated shaft pr
 # %% [markdown]
 # ### Exercise 3: your shaft's speed
 #
-# Set `shaft_hz` to the steady speed in turns per second, to within 0.1 Hz. Plot the instantaneous frequency first, and decide which stretch to average.
+# Set `shaft_hz` to the steady speed in turns per second, to within 0.1 Hz. First plot the instantaneous frequency of the analytic signal of `probe`, and decide which stretch to average.
 
 # %% nbgrader={"grade_id": "shaft_hz", "solution": true}
 ### BEGIN SOLUTION
@@ -291,7 +293,7 @@ plot.pi_ticks(right, start=0)
 plot.legend(fig)
 
 # %% [markdown]
-# Cut off bluntly, the gain ripples by up to 18%. With the window it is within about 0.1% of 1 from $0.03\pi$ to $0.97\pi$. It must still fall to 0 at DC and Nyquist, where a quarter of a cycle means nothing. To use the filter, **delay $x$ by the same 80 samples**, so that the two shadows belong to the same moment.
+# Cut off bluntly, the gain ripples by up to 18%. With the window it is within about 0.1% of 1 from $0.03\pi$ to $0.97\pi$. Like every type III filter of lab 11, it must still fall to 0 at DC and Nyquist. To use the filter, **delay $x$ by the same 80 samples**, so that the two shadows belong to the same moment.
 #
 # Every second tap is zero, as in lab 12's half-band filter, and that is no accident. A half-band low-pass keeps half of the unit circle, from $-\pi/2$ to $\pi/2$. Turn it by a quarter of the circle and it keeps 0 to $\pi$: the positive frequencies. Double it, and *any* half-band filter makes an analytic signal.
 #
@@ -375,13 +377,13 @@ ax.set(xlim=(0, 600), xlabel="frequency (Hz)", ylabel="amplitude (g)")
 ax.set_title("Spectrum of the envelope of the whole signal");
 
 # %% [markdown]
-# The first tall line is the gears' once-a-turn swell, and the one further up is gears and vanes beating against each other. The knocks are lost among the small lines at their feet. An envelope belongs to whatever is loudest, so we must first pick out the band that we care about.
+# The first tall line is the gears' once-a-turn swell, and the one further up is gears and vanes beating against each other. The knocks are at best one of the many small lines at their feet. An envelope belongs to whatever is loudest, so we must first pick out the band that we care about.
 #
 # A radio picks out a band and demodulates it in one go, by **quadrature mixing**. Any signal near a carrier $f_c$ can be written as a cosine part and a sine part:
 #
 # $$A\cos(2\pi f_c t + \varphi) = I\cos 2\pi f_c t - Q\sin 2\pi f_c t, \qquad I = A\cos\varphi, \quad Q = A\sin\varphi.$$
 #
-# $I$ is the part **in phase** with the carrier, and $Q$ the part in **quadrature**, a quarter of a cycle away. They change only as fast as $A$ and $\varphi$ do. To get them, multiply by the carrier:
+# $I$ is the part **in phase** with the carrier, and $Q$ the part in **quadrature**, a quarter of a cycle away. They change only as fast as $A$ and $\varphi$ do. To get them, multiply by the carrier. A product of two tones holds their difference and their sum, $2\cos a\cos b = \cos(a - b) + \cos(a + b)$, so
 #
 # $$x \cdot 2\cos 2\pi f_c t = I + \text{terms near } 2f_c, \qquad x \cdot (-2\sin 2\pi f_c t) = Q + \text{terms near } 2f_c.$$
 #
@@ -412,7 +414,7 @@ lab.check("mix_down")
 # %% [markdown]
 # ## 7. The diagnosis
 #
-# The whole method is called **envelope analysis**: pick the band in which the housing rings, its **resonance**; take that band's envelope; and look at the envelope's spectrum. The explorer does this for the first half second of your pump.
+# The knocks amplitude-modulate the ringing, so its hump in the spectrum is made of sidebands, spaced by the rate of the knocks. The method that recovers that rate is called **envelope analysis**: pick the band in which the housing rings, its **resonance**; take that band's envelope; and look at the envelope's spectrum. The explorer does this for the first half second of your pump.
 #
 # **Predict.** A narrow band lets in less noise. What goes wrong if the cut-off is far below the rate of the knocks? Think of the sidebands.
 

@@ -61,6 +61,32 @@ def resonator(x, w):
     return s[-1] - np.exp(-1j * w) * s[-2]
 
 
+def combed(x, R, M, N, comb):
+    for _ in range(N):
+        x = np.cumsum(x)
+    x = x[::R]
+    for _ in range(N):
+        x = comb(x, M)
+    return x
+
+
+def shifted_in_the_wrong_order(x, w):
+    s1 = s2 = 0
+    for sample in x:
+        s1 = sample + 2 * np.cos(w) * s1 - s2
+        s2 = s1
+    return np.exp(-1j * w * (len(x) - 1)) * (s1 - np.exp(-1j * w) * s2)
+
+
+def without_abs(data):
+    def strongest(block, tones):
+        return np.argmax([labkit.goertzel(block, 2 * np.pi * f / 8000) for f in tones])
+
+    keypad = [[1, 2, 3], [4, 5, 6], [7, 8, 9], ["*", 0, "#"]]
+    blocks = data.call.reshape(9, -1)[:, :800]
+    return [keypad[strongest(b, [697, 770, 852, 941])][strongest(b, [1209, 1336, 1477])] for b in blocks]
+
+
 def places(data, block=400, fs=8000):
     keys = data.call.reshape(9, -1)[:, 100 : 100 + block]
     sizes = np.abs(
@@ -105,6 +131,8 @@ WRONG = {
         (lambda x, fs, low, high: (level_of(x, fs, low, high)[0], fs), "still `fs`"),
     ],
     "my_cic": [
+        (lambda x, R, M, N, bits: combed(x, R, M, N, lambda v, M: v[M:] - v[:-M]), "drops its first"),
+        (lambda x, R, M, N, bits: combed(x, R, M, N, lambda v, M: v - np.roll(v, M)), "end of the array"),
         (lambda x, R, M, N, bits: clocked(x, R, M, N, 60), "Nothing wraps"),
         (lambda *given: clocked(*given, saturate=True), "stick"),
         (lambda x, R, M, N, bits: clocked(x, R, R * M, N, bits), "R × M"),
@@ -114,6 +142,7 @@ WRONG = {
     ],
     "my_goertzel": [
         (resonator, "last sample"),
+        (shifted_in_the_wrong_order, "overwritten"),
         (lambda x, w: abs(resonator(x, w)), "magnitude"),
         (lambda x, w: resonator(x, w) * np.exp(1j * w * len(x)), "forwards by K"),
         (lambda x, w: resonator(x, w) * np.exp(-1j * w * len(x)), "one sample too far"),
@@ -121,6 +150,8 @@ WRONG = {
     ],
     "digits": [
         (places, "positions on the keypad"),
+        (without_abs, "real parts"),
+        (lambda data: [1, "*", 3, 4, 5, 6, 7, 8, 9], "never sends"),
         (lambda data: (places(data, fs=data.fs) + 1) % 11, "line's rate"),
         (lambda data: (places(data)[1:] + 1) % 11, "too few"),
     ],

@@ -6,6 +6,7 @@ from scipy import signal, special
 
 import labkit
 from labkit.labs import lab13_hilbert_demodulation as lab13
+from tests.support import judge
 
 
 def weighted(x, *, dc=1, positive=2, nyquist=1):
@@ -82,12 +83,17 @@ WRONG = {
         (lambda x: weighted(x, dc=2), "mean is doubled"),
         (lambda x: weighted(x, nyquist=0), "Nyquist bin is lost"),
         (lambda x: np.fft.ifft(np.fft.rfft(x) * np.r_[1, [2] * (len(x) // 2 - 1), 1], len(x)), "odd length"),
+        (
+            lambda x: np.fft.ifft(np.fft.rfft(x)[:-1] * np.r_[1, [2] * (len(x) // 2 - 1)], len(x)),
+            "stops short",
+        ),
     ],
     "instantaneous_frequency": [
         (lambda z, fs: cross_product(z.imag + 1j * z.real, fs), "sign is wrong"),
         (lambda z, fs: np.gradient(np.angle(z)) * fs / (2 * np.pi), "Unwrap"),
         (lambda z, fs: np.diff(np.unwrap(np.angle(z))) * fs, "rad/s."),
         (lambda z, fs: np.gradient(np.unwrap(np.angle(z))) / (2 * np.pi), "turns per sample"),
+        (lambda z, fs: np.gradient(np.unwrap(np.angle(z)), fs) / (2 * np.pi), "time step"),
     ],
     "shaft_hz": [
         (lambda data: turns_per_second(data, 0, 4999), "run-up included"),
@@ -96,6 +102,7 @@ WRONG = {
     ],
     "hilbert_taps": [
         (lambda order, beta: taps(order, 0), "window is missing"),
+        (lambda order, beta: taps(order, 0).astype(int) * np.kaiser(order + 1, beta), "integers"),
         (lambda order, beta: taps(order, beta)[::-1], "wrong sign"),
         (lambda order, beta: taps(order, beta)[:-1], "too few"),
     ],
@@ -109,6 +116,7 @@ WRONG = {
         (lambda x, *rest: mixer(x / 2, *rest), "half the size"),
         (lambda *given: np.multiply(mixer(*given), [[1], [-1]]), "wrong sign"),
         (lambda *given: mixer(*given, run=signal.sosfilt), "come late"),
+        (lambda x, fs, *rest: mixer(x, 1 / np.linspace(0, len(x) / fs, len(x))[1], *rest), "linspace"),
         (lambda *given: mixer(*given, run=lambda sos, mixed: mixed), "not filtered"),
     ],
     "knock_hz": [
@@ -117,6 +125,19 @@ WRONG = {
         (lambda data: 1.02 * tallest(data), "close"),
     ],
 }
+
+
+@pytest.mark.parametrize("student", range(12))
+@pytest.mark.parametrize("method", [lab13.instantaneous_frequency, cross_product])
+def test_either_form_of_the_frequency_gives_an_accepted_shaft_speed(method, student):
+    data = lab13.LAB.data_for(student)
+    speed = method(signal.hilbert(data.probe), data.probe_fs)[2500:4500].mean()
+    assert judge("13", "shaft_hz", speed, student).passed
+
+
+def test_the_form_with_products_reads_low():
+    speed = cross_product(np.exp(2j * np.pi * 30 * np.arange(50) / 1000), 1000)
+    assert 1 - speed / 30 == pytest.approx(0.006, abs=2e-4)
 
 
 def test_sweep_is_right_in_the_middle_and_wrong_at_the_ends():
