@@ -14,6 +14,7 @@ from labkit.display.controls import Slider
 from labkit.display.explorer import Explorer
 from labkit.filters.notch import notch
 from labkit.signals.heartbeat import simulate_ecg
+from labkit.signals.measures import rms
 from labkit.signals.seeds import Random
 
 FS = 500.0
@@ -46,7 +47,7 @@ LAB = Lab("01_notch_filter", simulate)
 
 
 def error_mv(y: Array, wanted: Array) -> float:
-    return float(np.sqrt(np.mean((y - wanted)[SETTLED:] ** 2)))
+    return rms((y - wanted)[SETTLED:])
 
 
 def to_rad_per_sample(f: float, fs: float) -> float:
@@ -438,9 +439,9 @@ def cleaning_explorer(data: Data, my_notch: Notch) -> Explorer:
         y = np.asarray(y) * np.sum(a) / np.sum(b)
         output.set_data(t, y[shown])
         error.set_data(t, 1000 * (y - data._heart)[shown])
-        rms = error_mv(y, data._heart)
-        outcome = "meets the target" if rms <= ALLOWED_ERROR_MV else "too large"
-        return f"Error {1000 * rms:.1f} µV RMS: {outcome}. Notch width {(1 - r) * FS / np.pi:.1f} Hz."
+        score = error_mv(y, data._heart)
+        outcome = "meets the target" if score <= ALLOWED_ERROR_MV else "too large"
+        return f"Error {1000 * score:.1f} µV RMS: {outcome}. Notch width {(1 - r) * FS / np.pi:.1f} Hz."
 
     view.animate(update, [output, error])
     return view

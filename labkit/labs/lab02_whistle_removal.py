@@ -14,6 +14,7 @@ from labkit.display.controls import Choice, Slider
 from labkit.display.explorer import Explorer
 from labkit.filters.notch import notch
 from labkit.signals.concert import FS, LENGTH, simulate_music, simulate_whistle, whistle_partials
+from labkit.signals.measures import sos_response
 from labkit.signals.seeds import Random, seeded
 
 TARGET_DB = 20.0
@@ -83,11 +84,6 @@ def notch_cascade(freqs_hz: Array, r: float, fs: float) -> Array:
     return np.array([np.r_[b * a.sum() / b.sum(), a] for b, a in sections])
 
 
-def _response(sos: Array, omega: Array) -> Array:
-    delays = np.exp(-1j * omega) ** np.arange(3)[:, None]
-    return np.prod((sos[:, :3] @ delays) / (sos[:, 3:] @ delays), axis=0)
-
-
 @LAB.exercise(
     "notch_cascade",
     points=3,
@@ -125,9 +121,9 @@ def check_notch_cascade(trial: Trial[Data]) -> None:
                 notch_cascade(freqs_hz / (2 * np.pi), r, fs)
             ),
         }
-        H = _response(sos, omega)
+        H = sos_response(sos, omega)
         for diagnosis, slipped in slips.items():
-            is_slip = np.allclose(H, _response(slipped, omega)) and not np.allclose(
+            is_slip = np.allclose(H, sos_response(slipped, omega)) and not np.allclose(
                 slipped, wanted, atol=1e-4
             )
             trial.require(not is_slip, diagnosis, expected=wanted, got=sos)
@@ -135,7 +131,7 @@ def check_notch_cascade(trial: Trial[Data]) -> None:
             np.allclose(sos[:, 3], 1), "SciPy needs a₀ = 1 in every row. Scale `b`, not `a`.", got=sos
         )
         trial.require(
-            np.allclose(H, _response(wanted, omega), atol=1e-6),
+            np.allclose(H, sos_response(wanted, omega), atol=1e-6),
             "This cascade has another frequency response. Compare its rows with the expected ones.",
             expected=wanted,
             got=sos,
@@ -419,7 +415,7 @@ def whistle_explorer(data: Data, notch_cascade: Cascade) -> Explorer:
     plot.legend(view.figure)
 
     def update(pitch: float, miss: float, r: float, passes: int, direction: str) -> str:
-        H = _response(design(pitch, miss, r), 2 * np.pi * f / FS) ** passes
+        H = sos_response(design(pitch, miss, r), 2 * np.pi * f / FS) ** passes
         if direction == "zero-phase":
             H = np.abs(H) ** 2
         errors = whistle_power(pitch) * np.abs(H) ** 2, music * np.abs(H - 1) ** 2

@@ -15,6 +15,7 @@ from labkit.display import plot
 from labkit.display.controls import Choice, Slider
 from labkit.display.explorer import Explorer
 from labkit.estimators import kalman
+from labkit.signals.measures import rms
 from labkit.signals.seeds import Random
 
 DT, STEPS = 0.1, 600
@@ -67,7 +68,7 @@ def _instructive_noise(t: Array, rng: Random) -> tuple[Array, Array]:
         gps_error = rng.randn(STEPS, 1)
         gps_error *= SIGMA_GPS / gps_error.std()
         est = kalman.kalman_filter(wander[:, :1] + gps_error, u=0 * t, **car() | {"x0": np.zeros(2)})
-        if 0.8 < _rms((est.x - wander)[SETTLED, 0]) < 1.3:
+        if 0.8 < rms((est.x - wander)[SETTLED, 0]) < 1.3:
             return wander, gps_error
 
 
@@ -571,10 +572,6 @@ class _ErrorPanel:
         self._claim.set_data(np.r_[self._t, np.nan, self._t], np.r_[reach, np.nan, -reach])
 
 
-def _rms(values: Array) -> float:
-    return float(np.sqrt(np.mean(values**2)))
-
-
 @LAB.explorer("tuning", uses=["track"])
 def tuning_explorer(data: Data, track: Step) -> Explorer:
     variance = partial(Slider, step=0.1, log=True)
@@ -622,7 +619,7 @@ def tuning_explorer(data: Data, track: Step) -> Explorer:
         surprises.set_data(data.t, white)
         correlations.set_data(lags, [white[lag:] @ white[:-lag] / (white @ white) for lag in lags])
         return (
-            f"Position error after 10 s: {_rms(error[SETTLED, 0]):.2f} m RMS; "
+            f"Position error after 10 s: {rms(error[SETTLED, 0]):.2f} m RMS; "
             f"the filter claims {np.sqrt(Ps[SETTLED, 0, 0].mean()):.2f} m. "
             f"Last position gain {Ps[-1, 0, 0] / var_gps:.3f}. NIS {np.mean(white**2):.2f}."
         )

@@ -13,6 +13,7 @@ from labkit.display.controls import Choice, Slider
 from labkit.display.explorer import Explorer
 from labkit.signals.brake_test import simulate_braking, thermal_drift
 from labkit.signals.heartbeat import simulate_ecg
+from labkit.signals.measures import rms
 from labkit.signals.seeds import Random, seeded
 
 FS = 120.0
@@ -48,10 +49,6 @@ def simulate(rng: Random) -> Data:
 
 
 LAB = Lab("06_frequency_filters", simulate)
-
-
-def rms(x: Array) -> float:
-    return float(np.sqrt(np.mean(x**2)))
 
 
 def _share(error: Array, *shapes: Array) -> float:
@@ -286,11 +283,10 @@ def clean_ecg(x: Array, fs: float) -> Array:
     ],
 )
 def check_clean_ecg(trial: Trial[Data]) -> None:
-    # The first two streams give 61 and 80 beats a minute. With both extremes always tried, a
-    # marginal design does not pass or fail by the luck of the pulse.
-    for fs, pulse in ((360, seeded("pulse", "30")), (250, seeded("pulse", "99")), (500, trial.rng)):
+    # With both extremes always tried, a marginal design does not pass or fail by the luck of the pulse.
+    for fs, pulse in ((360, 60), (250, 80), (500, None)):
         t, inner = time_axis(20 * fs, fs), slice(6 * fs, -6 * fs)
-        heart = simulate_ecg(t, pulse)
+        heart = simulate_ecg(t, trial.rng if pulse is None else seeded("pulse"), pulse)
         turns = 2 * np.pi * (np.outer(t, [60, trial.rng.uniform(0.1, 0.2)]) + trial.rng.rand(2))
         x = heart + np.sin(turns) @ [0.2, 0.8] + trial.rng.uniform(0.5, 1)
         y = trial.array(trial.call(x=x, fs=fs), "y", x.shape)[inner]

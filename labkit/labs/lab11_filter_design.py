@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from numpy.polynomial import polynomial
 from scipy import signal
 
 from labkit._arguments import Array
@@ -18,6 +17,7 @@ from labkit.display.controls import Choice, Slider
 from labkit.display.explorer import Explorer
 from labkit.signals.groove import simulate_groove
 from labkit.signals.loaders import load_recording
+from labkit.signals.measures import sos_response
 from labkit.signals.recordings import RecordingError, index
 from labkit.signals.seeds import Random
 
@@ -360,7 +360,7 @@ def check_woofer_sos(trial: Trial[Data]) -> None:
     radius = max(np.abs(np.roots(row[3:])).max() for row in sos)
     trial.require(radius < 1, "The filter is unstable: a pole is not inside the unit circle.", radius=radius)
     f = _frequencies(trial.data, 2000)
-    H = _sos_response(sos, f)
+    H = sos_response(sos, 2 * np.pi * f / FS)
     trial.require(
         np.abs(plot.decibels(H[f <= trial.data.stop_hz])).max() > RIPPLE_DB + SLACK_DB,
         "The pass band runs all the way to `stop_hz`. The edge that `ellip` and `cheby1` take is `pass_hz`.",
@@ -372,11 +372,6 @@ def check_woofer_sos(trial: Trial[Data]) -> None:
         sagging="Check the ripple and the edge frequency that you gave.",
         leaking="Check the order, the attenuation and the edge frequency that you gave.",
     )
-
-
-def _sos_response(sos: Array, f: Array) -> Array:
-    delay = np.exp(-2j * np.pi * f / FS)
-    return np.prod(polynomial.polyval(delay, sos[:, :3].T) / polynomial.polyval(delay, sos[:, 3:].T), axis=0)
 
 
 def _draw_specification(ax: Axes, data: Data) -> None:
@@ -550,7 +545,7 @@ def family_explorer(data: Data) -> Explorer:
 
     def update(family: str, order: int) -> str:
         sos = design_family(data, family, order)
-        H = _sos_response(sos, f)
+        H = sos_response(sos, 2 * np.pi * f / FS)
         # A zero on the circle flips the phase by π, which is no delay.
         delay_ms = -1000 * np.gradient(np.unwrap(np.angle(H), period=np.pi), 2 * np.pi * f)
         for line, curve in zip(lines, (plot.decibels(H), plot.decibels(H), delay_ms), strict=True):

@@ -14,6 +14,7 @@ from labkit.display.explorer import Explorer
 from labkit.filters.cic import cic_decimate
 from labkit.filters.goertzel import goertzel
 from labkit.signals.keypad import COLUMNS_HZ, KEYS, LINE_FS, ROWS_HZ, key_tones, simulate_call
+from labkit.signals.measures import rms
 from labkit.signals.pump import simulate_knocks, simulate_running
 from labkit.signals.seeds import Random, seeded
 
@@ -174,7 +175,7 @@ def check_polyphase(trial: Trial[Data]) -> None:
 def _band_rms(x: Array, rate: float, low: float, high: float) -> float:
     count, beta = signal.kaiserord(60, 0.4 * low / (rate / 2))
     taps = signal.firwin(count | 1, [low, high], pass_zero=False, window=("kaiser", beta), fs=rate)
-    return float(np.sqrt(np.mean(signal.convolve(x, taps, "valid") ** 2)))
+    return rms(signal.convolve(x, taps, "valid"))
 
 
 def band_level(x: Array, fs: float, low: float, high: float) -> tuple[float, float]:

@@ -15,9 +15,9 @@ _WAVES = [
 ]
 
 
-def simulate_ecg(t: Array, rng: Random) -> Array:
+def simulate_ecg(t: Array, rng: Random, beats_per_minute: float | None = None) -> Array:
     """A resting heart in mV at the times `t` (s), with a slightly uneven pulse."""
-    period = 60 / rng.uniform(60, 80)
+    period = 60 / (beats_per_minute or rng.uniform(60, 80))
     intervals = period * (1 + 0.03 * rng.standard_normal(int(t[-1] / period) + 2))
     since_beat = t[:, None] - (np.cumsum(intervals) - period / 2)
     waves = [height * np.exp(-0.5 * ((since_beat - at) / width) ** 2) for at, width, height in _WAVES]
