@@ -21,7 +21,6 @@ UNDER_INTERACT = """
 import ipywidgets
 from unittest.mock import patch
 from labkit.labs import lab01_notch_filter as module
-%config InlineBackend.print_figure_kwargs = {"bbox_inches": None}
 
 @ipywidgets.interact(r=ipywidgets.FloatSlider(0.8, min=0, max=1.05, step=0.005))
 def draw(r):

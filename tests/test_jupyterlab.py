@@ -1,7 +1,9 @@
 """A student's first minutes, in real JupyterLab."""
 
 import nbformat
+import numpy as np
 import pytest
+import soundfile
 from nbconvert import HTMLExporter
 from playwright.sync_api import expect
 
@@ -29,8 +31,10 @@ def answer(page, marker, code):
     page.keyboard.press("Shift+Enter")
 
 
-def test_answer_check_slide_save_and_reopen(folder):
-    path = folder / "01_notch_filter.ipynb"
+def test_answer_check_slide_upload_save_and_reopen(folder):
+    path, phone = folder / "01_notch_filter.ipynb", folder.parent / "mémo.wav"
+    # 12 MB: more than a Jupyter server takes from a widget by default.
+    soundfile.write(phone, np.random.default_rng(0).uniform(-1, 1, (3_000_000, 2)), 48000)
     with jupyterlab(path) as page:
         command(page, "notebook:run-all-cells")
         check = cell_with(page, 'lab.check("to_rad_per_sample")')
@@ -56,6 +60,16 @@ def test_answer_check_slide_save_and_reopen(folder):
         expect(explorer).to_contain_text("Unstable: the impulse response grows")
         page.mouse.up()
         assert picture.screenshot() != before
+
+        own = cell_with(page, "lab.own_signal")
+        with page.expect_file_chooser() as chooser:
+            own.get_by_text("Upload a file").click()
+        chooser.value.set_files(phone)
+        expect(own).to_contain_text("Saved as uploads/mémo.wav")
+        own.locator(".cm-content").click()
+        page.keyboard.press("Shift+Enter")
+        expect(own).to_contain_text("3,000,000 samples at 48000 Hz")
+        expect(own.locator("img:visible")).to_have_count(1)
         command(page, "docmanager:save")
 
     saved = nbformat.read(path, 4)

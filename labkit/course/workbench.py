@@ -40,6 +40,9 @@ def open_lab(name: str | int, student_id: str | int = "") -> "Workbench":
         Chooses the simulated data. Case and spaces do not matter.
     """
     lab = Workbench(labs.load(name), normal_id(student_id), sys._getframe(1).f_globals)
+    if shell := get_ipython():
+        # The course's style lays figures out already; cropping them would draw each one twice.
+        shell.run_line_magic("config", "InlineBackend.print_figure_kwargs = {'bbox_inches': None}")
     if lab.student_id:
         display(Message(f"Your data belongs to the ID `{lab.student_id}`.", "Ready.", "good"))
     else:

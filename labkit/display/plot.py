@@ -119,7 +119,8 @@ def amplitude_spectrum(x: ArrayLike, fs: float, segment: int | None = None) -> t
     """Frequencies (Hz) and amplitudes through a Hann window: a tone of amplitude A peaks at A."""
     values = real_array("x", x)
     length = min(len(values), 2**16 if segment is None else integer("segment", segment, at_least=2))
-    f, power = signal.welch(values, number("fs", fs, above=0), nperseg=length, scaling="spectrum")
+    fs = number("fs", fs, above=0)
+    f, power = signal.welch(values - values.mean(), fs, nperseg=length, detrend=False, scaling="spectrum")
     return f, np.sqrt(2 * power)
 
 
