@@ -13,7 +13,7 @@ from packaging.requirements import Requirement
 
 from labkit import labs
 from labkit.cli import main
-from labkit.course import editions
+from labkit.course import workspace
 from tests.support import ROOT, unavailable
 
 FIRST = "01_notch_filter.ipynb"
@@ -41,8 +41,9 @@ def test_start_never_overwrites_work(tmp_path):
 def test_a_new_edition_replaces_only_untouched_notebooks(tmp_path, monkeypatch, capsys):
     start(tmp_path / "work")
     (tmp_path / "work" / FIRST).write_text("my work")
-    (tmp_path / "new").write_text("new edition")
-    monkeypatch.setattr(editions, "student_path", lambda name: tmp_path / "new")
+    for name in labs.names():
+        (tmp_path / f"{name}.ipynb").write_text("new edition")
+    monkeypatch.setattr(workspace, "NOTEBOOKS", tmp_path)
     start(tmp_path / "work")
     assert (tmp_path / "work" / FIRST).read_text() == "my work"
     assert (tmp_path / "work" / "00_start_here.ipynb").read_text() == "new edition"

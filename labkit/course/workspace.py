@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from labkit import labs
-from labkit.course import editions
+from labkit._paths import NOTEBOOKS
 
 # Checksums of the notebooks as they were handed out, to tell an untouched one from a student's work.
 _MANIFEST = ".labkit-workspace.json"
@@ -22,13 +22,8 @@ def populate(folder: Path, solved: bool = False) -> Iterator[str]:
     folder.mkdir(parents=True, exist_ok=True)
     handed_out = _read_manifest(folder)
     for name in labs.names():
-        if solved:
-            path, content = (
-                folder / f"{name}_solved.ipynb",
-                editions.as_text(editions.build(name, "solved")).encode(),
-            )
-        else:
-            path, content = folder / f"{name}.ipynb", editions.student_path(name).read_bytes()
+        path = folder / f"{name}{'_solved' * solved}.ipynb"
+        content = _solved_edition(name) if solved else (NOTEBOOKS / path.name).read_bytes()
         current = _checksum(path.read_bytes()) if path.exists() else None
         if current in (None, handed_out.get(path.name), _checksum(content)):
             if current != _checksum(content):
@@ -83,6 +78,12 @@ def launch(folder: Path, *, is_first_time: bool) -> int:
         except SystemExit:
             server.terminate()
             raise
+
+
+def _solved_edition(name: str) -> bytes:
+    from labkit.course import editions  # Slow to import, and a student's start does without it.
+
+    return editions.as_text(editions.build(name, "solved")).encode()
 
 
 def _checksum(content: bytes) -> str:
