@@ -15,7 +15,7 @@ from urllib.parse import quote
 
 from playwright.sync_api import Locator, Page, sync_playwright
 
-from labkit.course.workspace import lab_command
+from labkit.course.workspace import lab_command, lab_environment
 
 PATIENCE_MS = 300_000
 
@@ -32,14 +32,13 @@ def jupyterlab(notebook: Path, *, size: tuple[int, int] = (1280, 720), dark: boo
         home, token = Path(scratch), secrets.token_hex(16)
         settings = {
             "apputils-extension/themes": {"theme": f"JupyterLab {'Dark' if dark else 'Light'}"},
-            "apputils-extension/notification": {"fetchNews": "false"},
             "notebook-extension/tracker": {"windowingMode": "none"},
         }
         for plugin, values in settings.items():
             path = home / "settings" / "@jupyterlab" / f"{plugin}.jupyterlab-settings"
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(json.dumps(values))
-        environment = os.environ | {
+        environment = lab_environment() | {
             "JUPYTER_TOKEN": token,
             "JUPYTER_RUNTIME_DIR": str(home / "runtime"),
             "JUPYTERLAB_SETTINGS_DIR": str(home / "settings"),

@@ -62,14 +62,21 @@ def lab_command(folder: Path) -> list[str]:
     return command
 
 
+def lab_environment() -> dict[str, str]:
+    # These settings spare the student JupyterLab's question about news.
+    settings = [str(Path(__file__).parent / "jupyter"), os.environ.get("JUPYTER_CONFIG_PATH", "")]
+    return os.environ | {
+        "JUPYTER_CONFIG_PATH": os.pathsep.join(filter(None, settings)),
+        # Prefer this environment's kernel to any other that is also called python3.
+        "JUPYTER_PREFER_ENV_PATH": "1",
+    }
+
+
 def launch(folder: Path, *, is_first_time: bool) -> int:
     welcome = [
         f"--LabApp.default_url=/lab/tree/{path.name}" for path in folder.glob("00_*.ipynb") if is_first_time
     ]
-    # Prefer this environment's kernel to any other that is also called python3.
-    server = subprocess.Popen(
-        lab_command(folder) + welcome[:1], env=os.environ | {"JUPYTER_PREFER_ENV_PATH": "1"}
-    )
+    server = subprocess.Popen(lab_command(folder) + welcome[:1], env=lab_environment())
     while True:
         try:
             return server.wait()
