@@ -26,6 +26,9 @@ FIRST_SD = np.array([10, 10, 0.1, 1, 0.02])
 STEPS = 120
 FLEET_STEPS, FLEET_SIZE = 60, 50
 
+IDENTITY = np.eye(5)
+COFACTOR_SIGNS = np.array([[1.0, -1], [-1, 1]])
+
 
 @dataclass(frozen=True)
 class Data:
@@ -82,6 +85,17 @@ def _any_state(rng: Random, quadrant: int) -> Array:
     return np.r_[position, heading, rng.uniform(4, 15), rng.uniform(0.05, 0.3)].round(2)
 
 
+def _transposed(M: Array) -> Array:
+    """A copy, because stacks of matrices multiply much faster when they are contiguous."""
+    return M.swapaxes(-1, -2).copy()
+
+
+def _inverse_2x2(S: Array) -> Array:
+    """Of symmetric matrices, by the formula: on a stack it is much quicker than `np.linalg.inv`."""
+    determinant = S[..., :1, :1] * S[..., 1:, 1:] - S[..., :1, 1:] * S[..., 1:, :1]
+    return S[..., ::-1, ::-1] * COFACTOR_SIGNS / determinant
+
+
 def measure(x: Array) -> Array:
     return sight(x)
 
@@ -114,9 +128,10 @@ def check_measure(trial: Trial[Data]) -> None:
 
 def measure_jacobian(x: Array) -> Array:
     H = np.zeros((*x.shape[:-1], 2, 5))
-    r = np.hypot(x[..., :1], x[..., 1:2])
-    H[..., 0, :2] = x[..., :2] / r
-    H[..., 1, :2] = x[..., 1::-1] * [-1, 1] / r**2
+    east, north = x[..., 0], x[..., 1]
+    r = np.hypot(east, north)
+    H[..., 0, 0], H[..., 0, 1] = east / r, north / r
+    H[..., 1, 0], H[..., 1, 1] = -north / r**2, east / r**2
     return H
 
 
@@ -188,13 +203,23 @@ def check_numerical_jacobian(trial: Trial[Data]) -> None:
         "The sign is reversed: subtract the value behind from the value ahead.": (
             lambda g, x: -numerical_jacobian(g, x)
         ),
+        "That divides by 2 and multiplies by ε. Put brackets round 2ε.": (
+            lambda g, x: 1e-10 * numerical_jacobian(g, x)
+        ),
+        "All the entries are nudged at once. Column j comes from nudging `x[j]` alone.": (
+            lambda g, x: np.outer(numerical_jacobian(g, x).sum(axis=1), np.ones(len(x)))
+        ),
     }
+    trial.explain_error(
+        "from shape (3,) into shape (4,)", "J need not be square. Each column has `len(g(x))` entries."
+    )
     for g, size in ((_twisted, 2), (_three_from_four, 4)):
-        trial.compare({"g": g, "x": trial.rng.uniform(1.2, 2.8, size).round(2)}, "J", slips=slips, rtol=1e-3)
+        given = {"g": g, "x": trial.rng.uniform(1.2, 2.8, size).round(2)}
+        trial.compare(given, "J", slips=slips, rtol=1e-3)
 
 
 def move_jacobian(x: Array, dt: float) -> Array:
-    A = np.tile(np.eye(5), (*x.shape[:-1], 1, 1))
+    A = np.zeros((*x.shape[:-1], 5, 5)) + IDENTITY
     east, north = dt * np.cos(x[..., 2]), dt * np.sin(x[..., 2])
     A[..., 0, 2], A[..., 0, 3] = -x[..., 3] * north, east
     A[..., 1, 2], A[..., 1, 3] = x[..., 3] * east, north
@@ -234,7 +259,7 @@ def check_move_jacobian(trial: Trial[Data]) -> None:
 
 def process_noise(x: Array, dt: float, sigma_a: float, sigma_alpha: float) -> Array:
     spread = control_effect(x, dt) * [sigma_a, sigma_alpha]
-    return spread @ spread.swapaxes(-1, -2)
+    return spread @ _transposed(spread)
 
 
 @LAB.exercise(
@@ -261,7 +286,13 @@ def check_process_noise(trial: Trial[Data]) -> None:
         "The factor ½ in ½Δt² is missing.": (
             lambda *given: process_noise(*given) * np.outer([2, 2, 2, 1, 1], [2, 2, 2, 1, 1])
         ),
+        "The rows for heading and speed are swapped. The heading is entry 2, and the speed entry 3.": (
+            lambda *given: process_noise(*given)[np.ix_([0, 1, 3, 2, 4], [0, 1, 3, 2, 4])]
+        ),
     }
+    trial.explain_error(
+        "together with shapes (5,2) (2,", "`*` multiplies entry by entry. A matrix product is `@`."
+    )
     for quadrant, dt in enumerate((0.5, 0.2, 3.0)):
         sigma_a, sigma_alpha = round(trial.rng.uniform(1.2, 2), 2), round(trial.rng.uniform(0.3, 0.7), 2)
         given = {
@@ -298,6 +329,9 @@ def check_residual(trial: Trial[Data]) -> None:
         "That wraps to 0…2π, so a small negative difference becomes almost a full turn.": (
             with_bearing(lambda d: d % (2 * np.pi))
         ),
+        "`% 2 * np.pi` takes the remainder by 2, and then multiplies by π. Put brackets round 2π.": (
+            with_bearing(lambda d: (d + np.pi) % 2 * np.pi - np.pi)
+        ),
         "That handles one direction only. The difference can also be below −π.": (
             with_bearing(lambda d: d - 2 * np.pi * (d > np.pi))
         ),
@@ -317,14 +351,15 @@ def _step(x: Array, P: Array, z: Array, dt: float, Q: Array, R: Array, slip: str
     """One predict and correct, with the named slip if there is one."""
     A = move_jacobian(coast(x, dt) if slip == "late A" else x, dt)
     x_predicted = A @ x if slip == "linear f" else coast(x, dt)
-    P = A @ P @ A.swapaxes(-1, -2) + (0 if slip == "no Q" else Q)
+    P = A @ P @ _transposed(A) + (0 if slip == "no Q" else Q)
     H = measure_jacobian(x if slip == "early H" else x_predicted)
     z_expected = H @ x_predicted if slip == "linear h" else measure(x if slip == "early h" else x_predicted)
     innovation = z - z_expected if slip == "no wrap" else residual(z, z_expected)
-    K = np.linalg.solve(H @ P @ H.swapaxes(-1, -2) + R, H @ P).swapaxes(-1, -2)
-    kept = np.eye(5) - K @ H
+    cross = P @ _transposed(H)
+    K = cross @ _inverse_2x2(H @ cross + R)
+    kept = (1 if slip == "1 for I" else IDENTITY) - K @ H
     if slip != "P not corrected":
-        P = kept @ P @ kept.swapaxes(-1, -2) + K @ R @ K.swapaxes(-1, -2)
+        P = kept @ P @ _transposed(kept) + K @ R @ _transposed(K)
     return x_predicted + (K @ innovation[..., None])[..., 0], P
 
 
@@ -349,7 +384,16 @@ def check_ekf_step(trial: Trial[Data]) -> None:
         "no wrap": "The bearing's innovation is not wrapped. Use `residual`.",
         "no Q": "Q is missing from the predicted covariance.",
         "P not corrected": "That is the predicted covariance. The measurement must shrink it.",
+        "1 for I": "`1 - K @ H` subtracts from 1 in every entry. I is the identity matrix, `np.eye(5)`.",
     }
+    errors = {
+        "argument: 'dt'": "`move` and `move_jacobian` each take `dt` as well as the state.",
+        "size 2 is different from 5": "Is a transpose missing? H is 2×5, and K must be 5×2: `solve` gives Kᵀ.",
+        "shapes (5,) (5,2)": "`*` multiplies entry by entry. The gain times the innovation needs `@`.",
+        "shapes (2,2) (5,5)": "Two sizes clash. I, P and Q are 5×5; only S and R are 2×2.",
+    }
+    for words, diagnosis in errors.items():
+        trial.explain_error(words, diagnosis)
     slips = {text: partial(_step, slip=slip) for slip, text in diagnoses.items()}
     rng = trial.rng
     # The last state ends just north of due west, and is sighted just south of it.
@@ -398,7 +442,11 @@ def nees(error: Array, P: Array) -> Array:
     ],
 )
 def check_mean_nees(trial: Trial[Data]) -> None:
-    got = trial.number(trial.value(), "mean_nees")
+    got = trial.value()
+    trial.require(
+        not isinstance(got, float) or np.isfinite(got),
+        "That is NaN or infinity. Did you divide by P? `1 / P` works entry by entry, and is not the inverse.",
+    )
     x, P = track(trial.data.z, FIRST_GUESS, RADAR_SD)
     error = trial.data.truth - x
     each = nees(error, P)
@@ -411,6 +459,7 @@ def check_mean_nees(trial: Trial[Data]) -> None:
         ),
         "That is the position's share only. Use all five states.": nees(error[:, :2], P[:, :2, :2]).mean(),
         "That is the last step alone. Average over all steps.": each[-1],
+        "That is one NEES for each step. Take their mean.": each,
     }
     advice = "Use `truth`, `x_hat` and `P_hat` as section 6 made them, and give two decimals or more."
     trial.expect(got, each.mean(), "mean_nees", slips=slips, otherwise=advice, rtol=0, atol=0.011)
@@ -430,7 +479,7 @@ def track_explorer(data: Data, ekf_step: Callable[..., Any]) -> Explorer:
             "Facing backwards": {"turned": 180},
             "Coarse bearing": {"sigma_bearing": 6},
         },
-        height=3.9,
+        height=3.5,
     )
     axes = view.figure.subplot_mosaic([["map", "miss"], ["map", "speed"]], width_ratios=[4, 5])
     t, truth = data.t[:80], data.truth[:80]
@@ -498,7 +547,8 @@ def honesty_explorer(data: Data) -> Explorer:
     view = Explorer(
         "When does the filter grow over-confident? How much stabilising noise helps, and what does too much cost?",
         {
-            "sigma_range": Slider("range noise (m)", 0.02, 5, 2, step=0.1, log=True),
+            # Both 0.05 m and 2 m lie on a step.
+            "sigma_range": Slider("range noise (m)", 0.05, 4, 2, step=np.log10(40) / 16, log=True),
             "sigma_bearing": Slider("bearing noise (°)", 0.2, 4, 2, step=0.2),
             "sigma_s": Slider("stabilising σ_s (m)", 0, 4, 0, step=0.05),
         },
@@ -508,7 +558,7 @@ def honesty_explorer(data: Data) -> Explorer:
             "Overdone": {"sigma_range": 0.05, "sigma_s": 4},
             "Both sharp": {"sigma_range": 0.05, "sigma_bearing": 0.2},
         },
-        height=3.4,
+        height=3.0,
     )
     left, right = view.figure.subplots(1, 2)
     t = data.t[:FLEET_STEPS]
@@ -520,7 +570,9 @@ def honesty_explorer(data: Data) -> Explorer:
     left.yaxis.set_minor_locator(NullLocator())
     (errors,) = right.plot([], [], **plot.ESTIMATE)
     (claims,) = right.plot([], [], **plot.ALTERNATIVE, label="error that P claims")
-    right.set(xlim=(0, t[-1]), ylim=(0, 14), xlabel="time (s)", ylabel="position error (m RMS)")
+    right.set(
+        xlim=(0, t[-1]), ylim=(0, 14), yticks=[0, 5, 10], xlabel="time (s)", ylabel="position error (m RMS)"
+    )
     plot.legend(view.figure)
 
     def update(sigma_range: float, sigma_bearing: float, sigma_s: float) -> str:

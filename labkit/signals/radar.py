@@ -43,6 +43,8 @@ def journey(start: Array, accelerations: Array, dt: float) -> Array:
 
 def sight(x: Array, noise: Array | float = 0.0) -> Array:
     """Range (m) and bearing (rad) as the radar reports them, with `noise` added."""
-    z = np.stack([np.hypot(x[..., 0], x[..., 1]), np.arctan2(x[..., 1], x[..., 0])], axis=-1) + noise
+    z = np.empty((*x.shape[:-1], 2))
+    z[..., 0], z[..., 1] = np.hypot(x[..., 0], x[..., 1]), np.arctan2(x[..., 1], x[..., 0])
+    z = z + noise
     z[..., 1] = wrap(z[..., 1])
     return z

@@ -105,7 +105,7 @@ for ax, degrees in zip(axes, [1, 10]):
 plot.legend(fig)
 
 # %% [markdown]
-# The wide cloud bends into a banana, which no ellipse describes. But the small one hardly notices the curve. So as long as our uncertainty is small, we may replace $h$ by its tangent at the estimate:
+# The wide cloud bends into a banana, which no ellipse describes. The small one (note its finer scale) hardly notices the curve. So as long as our uncertainty is small, we may replace $h$ by its tangent at the estimate:
 #
 # $$h(\hat x + \delta) \approx h(\hat x) + H\,\delta, \qquad H_{ij} = \frac{\partial h_i}{\partial x_j}\ \text{ at } \hat x.$$
 #
@@ -217,7 +217,7 @@ lab.check("move_jacobian")
 #
 # Two noises reach five states, and how they do so depends on the heading: a push moves a northbound vehicle north. The **noise Jacobian** $G$ holds the derivatives of the new state with respect to $(a, \alpha)$. As in lab 04, it turns their covariance into the state's, but now it must be computed afresh at each step:
 #
-# $$Q = G \begin{bmatrix}\sigma_a^2 & 0\\ 0 & \sigma_\alpha^2\end{bmatrix} G^\mathsf{T}$$
+# $$Q = G \begin{bmatrix}\sigma_a^2 & 0\\ 0 & \sigma_\alpha^2\end{bmatrix} G^\top$$
 #
 # Measurement noise is treated in the same way. If a range were wrong by a random *fraction* $n$, as $r\,(1 + n)$, its noise Jacobian would be $r$ and its variance $r^2\sigma_n^2$. Our radar's noise is simply added, so its Jacobian is the identity and $R$ is constant.
 #
@@ -243,7 +243,7 @@ lab.check("process_noise")
 #
 # **Predict.** The filter expects a bearing of 179°, and the radar reports −179°. How far apart are those directions? What does a plain subtraction say, and how many metres is that at a range of 400 m?
 #
-# The innovation is also called the **residual**. For an angle it must take the short way round: we **wrap** it, by adding or removing whole turns until it lies between $-\pi$ and $\pi$.
+# The innovation is also called the **residual**. For an angle it must take the short way round, 2° and not −358°: we **wrap** it, by adding or removing whole turns until it lies between $-\pi$ and $\pi$.
 #
 # ### Exercise 6: a safe residual
 #
@@ -269,17 +269,17 @@ lab.check("residual")
 #
 # **Predict the state**, with $A$ taken at the previous estimate $\hat x$:
 #
-# $$\hat x^- = f(\hat x), \qquad P^- = APA^\mathsf{T} + Q$$
+# $$\hat x^- = f(\hat x), \qquad P^- = APA^\top + Q$$
 #
 # **Correct it**, with $H$ taken at the prediction $\hat x^-$:
 #
-# $$\nu = z - h(\hat x^-) \ \text{ (wrapped)}, \qquad S = HP^-H^\mathsf{T} + R, \qquad K = P^-H^\mathsf{T}S^{-1}$$
+# $$\nu = z - h(\hat x^-) \ \text{ (wrapped)}, \qquad S = HP^-H^\top + R, \qquad K = P^-H^\top S^{-1}$$
 #
-# $$\hat x = \hat x^- + K\nu, \qquad P = (I - KH)\,P^-(I - KH)^\mathsf{T} + KRK^\mathsf{T}$$
+# $$\hat x = \hat x^- + K\nu, \qquad P = (I - KH)\,P^-(I - KH)^\top + KRK^\top$$
 #
 # ### Exercise 7: one step of the EKF
 #
-# Use `move` and the functions that you have written. Since $P^-$ and $S$ are symmetric, $K^\mathsf{T} = S^{-1}HP^-$, and `np.linalg.solve(S, M)` computes $S^{-1}M$. The heading needs no wrapping: it only enters sines and cosines, so let it count whole turns.
+# Use `move` and the functions that you have written. Since $P^-$ and $S$ are symmetric, $K^\top = S^{-1}HP^-$, and `np.linalg.solve(S, M)` computes $S^{-1}M$. The heading needs no wrapping: it only enters sines and cosines, so let it count whole turns.
 
 # %% nbgrader={"grade_id": "ekf_step", "solution": true}
 def ekf_step(x, P, z, dt, Q, R):
@@ -345,7 +345,7 @@ plot.legend(fig)
 # %% [markdown]
 # The filter recovers three quantities that nothing measures, through the way they move the position. The yaw rate is followed late: it must first turn the heading, which must then move the vehicle, before the radar can notice.
 #
-# Now break it. The explorer runs the first 40 s, starting unsure of the speed. It can spoil the first heading without telling the filter, and it can switch the wrapping off. The dotted line runs due west from the radar.
+# Now break it. The explorer runs the first 40 s, starting unsure of the speed. It can spoil the first heading without telling the filter, and it can switch the wrapping off. The dotted line runs due west from the radar. **No wrapping** also coarsens the bearings, which makes the trouble much more likely.
 
 # %%
 lab.explore("track")
@@ -376,13 +376,13 @@ lab.explore("track")
 #
 # For one state, $e^2/\sigma^2$ should be 1 on average. For several, the same idea is the **normalised estimation error squared**:
 #
-# $$\text{NEES} = e^\mathsf{T}P^{-1}e$$
+# $$\text{NEES} = e^\top P^{-1}e$$
 #
 # An honest, or **consistent**, filter averages 1 for each state: here 5. Much more means that it is **over-confident**, and much less that it is too cautious.
 #
 # ### Exercise 8: your filter's NEES
 #
-# Set `mean_nees` to the NEES averaged over all steps of your journey. `truth` and `x_hat` have one row for each step, and `P_hat[n]` is the 5×5 covariance at step `n`.
+# Set `mean_nees` to the NEES averaged over all steps of your journey. `truth` and `x_hat` have one row for each step, and `P_hat[n]` is the 5×5 covariance at step `n`. $P^{-1}$ is the matrix inverse, so `np.linalg.solve` serves again.
 
 # %% nbgrader={"grade_id": "mean_nees", "solution": true}
 ### BEGIN SOLUTION
@@ -425,7 +425,7 @@ for sigma_r, look in [(2, plot.ESTIMATE), (0.05, plot.ALTERNATIVE)]:
     score, rms = monte_carlo(sigma_r)
     ax.plot(t[:60], score, **look, label=f"range noise {sigma_r} m")
     print(f"σ_r = {sigma_r:<4} m:   mean NEES {score.mean():4.1f}, position error {rms:.1f} m")
-ax.set(ylim=(0, None), xlabel="time (s)", ylabel="average NEES, 50 simulated runs")
+ax.set(ylim=(0, None), xlabel="time (s)", ylabel="average NEES\n(50 simulated runs)")
 plot.legend(fig)
 
 # %% [markdown]
@@ -446,7 +446,9 @@ score, rms = monte_carlo(0.05, Q_extra=np.diag([0.5, 0.5, 0, 0, 0]) ** 2)
 print(f"σ_r = 0.05 m, σ_s = 0.5 m:   mean NEES {score.mean():.1f}, position error {rms:.1f} m")
 
 # %% [markdown]
-# The filter is now nearly honest, and more accurate as well. What is left comes from the first few seconds, while $d$ is largest. The explorer runs labkit's copy of the filter on all 50 journeys at once. **Predict:** would a sharper *bearing* make the over-confidence better or worse?
+# The filter is now nearly honest, and more accurate as well. What is left comes from the first few seconds, while $d$ is largest. Do not overdo it: a vaguer prediction has a larger $d$, so the NEES creeps up again.
+#
+# The explorer runs labkit's copy of the filter on all 50 journeys at once. **Predict:** would a sharper *bearing* make the over-confidence better or worse?
 
 # %%
 lab.explore("honesty")
@@ -454,18 +456,18 @@ lab.explore("honesty")
 # %% [markdown]
 # ### Question 2: an honest filter
 #
-# (a) With $\sigma_r$ = 5 cm, why does sharpening the bearing to 0.2° restore honesty, without any stabilising noise? (b) Why not always use a very large $\sigma_s$? Quote figures from the explorer. (c) On a real airfield there is no `truth`. Which quantities of the filter could you compare instead, and what average would you expect? Four to six sentences (3 points).
+# (a) With $\sigma_r$ = 5 cm and no stabilising noise, sharpen the bearing to 0.2°. What happens to the NEES after the first few seconds, and why? (b) Why not always use a very large $\sigma_s$? Quote figures from the explorer. (c) On a real airfield there is no `truth`. Which quantities of the filter could you compare instead, and what average would you expect? Four to six sentences (3 points).
 
 # %% [markdown] nbgrader={"grade_id": "honest_filter", "solution": true, "grade": true, "points": 3}
 # ### BEGIN SOLUTION
-# (a) The sideways uncertainty $d$ shrinks to about a metre, and the gap $d^2/2r$ between arc and tangent shrinks with its square, to millimetres. That is far below the range noise, so the model is as good as linear once the first guess has been forgotten.
+# (a) It falls into the honest range. The sideways uncertainty $d$ shrinks to about a metre, and the gap $d^2/2r$ between arc and tangent shrinks with its square, to millimetres. That is far below the range noise, so the model is as good as linear once the first guess has been forgotten.
 #
-# (b) A large $\sigma_s$ makes the filter forget its past, so it follows the noisy bearings. From $\sigma_s$ = 0.5 m to 4 m the position error grows from 4.9 m to 5.9 m, and $P$ now claims a larger error than there is.
+# (b) A large $\sigma_s$ makes the filter forget its past, so it follows the noisy bearings. From $\sigma_s$ = 0.5 m to 4 m the position error grows from 4.9 m to 5.9 m, and $P$ now claims a larger error than there is. (The NEES rises too, to 6.6: a vaguer prediction has a larger $d$, so along the line of sight $P$ is too thin again.)
 #
-# (c) Compare the innovation with its predicted covariance: $\nu^\mathsf{T}S^{-1}\nu$ needs no truth. It should average 2, the number of measurements.
+# (c) Compare the innovation with its predicted covariance: $\nu^\top S^{-1}\nu$ needs no truth; it is the NIS of lab 04. It should average 2, the number of measurements.
 # ### END SOLUTION
 # === BEGIN MARK SCHEME ===
-# - 1 point: a smaller sideways uncertainty makes the linearisation error small beside the range noise.
+# - 1 point: the NEES returns to about 5, because a smaller sideways uncertainty makes the linearisation error small beside the range noise.
 # - 1 point: too much added noise throws information away, shown by a larger position error.
 # - 1 point: the innovations against S, with an expected normalised square of 2.
 # === END MARK SCHEME ===
@@ -528,7 +530,7 @@ if recording:
     plot.legend(fig)
 
 # %% [markdown]
-# Within two seconds the filter has found the heading, and it holds it to about half a degree; most of that comes from the gyro's bias, which this model leaves out. It can find the heading because `A[0, 2]` and `A[1, 2]` tie the heading to the position: a car that points the wrong way would arrive at the wrong place. Both entries are proportional to the speed, so a parked car learns nothing about its heading.
+# Within two seconds the filter has found the heading, and it holds it to about half a degree; most of that comes from the gyro's small steady error, its **bias**, which this model leaves out. It can find the heading because `A[0, 2]` and `A[1, 2]` tie the heading to the position: a car that points the wrong way would arrive at the wrong place. Both entries are proportional to the speed, so a parked car learns nothing about its heading.
 #
 # The position stays about 1.6 m from the reference. The fixes themselves are 1.5 m from it, and nearly all of that is a steady offset, which no averaging removes. The road is also almost straight, so this is a gentle test: the yaw rate rarely reaches 1 °/s, and its error of 0.17 °/s is not much smaller than the yaw rate itself.
 #

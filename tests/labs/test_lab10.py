@@ -44,12 +44,29 @@ def short_way(z, expected):
     return np.array([z[0] - expected[0], np.angle(np.exp(1j * (z[1] - expected[1])))])
 
 
-def step(x, P, z, dt, Q, R, *, subtract=short_way, late=False, early=False, linear=""):
+def step(
+    x,
+    P,
+    z,
+    dt,
+    Q,
+    R,
+    *,
+    subtract=short_way,
+    late=False,
+    early=False,
+    linear="",
+    times=np.matmul,
+    identity=None,
+):
     A = move_slopes(move(x, dt) if late else x, dt)
     ahead = A @ x if linear == "f" else move(x, dt)
     P, H = A @ P @ A.T + Q, polar_slopes(x if early else ahead)
     K = P @ H.T @ np.linalg.inv(H @ P @ H.T + R)
-    return ahead + K @ subtract(z, H @ ahead if linear == "h" else polar(ahead)), P - K @ H @ P
+    x = ahead + times(K, subtract(z, H @ ahead if linear == "h" else polar(ahead)))
+    if identity is None:
+        return x, P - K @ H @ P
+    return x, (identity - K @ H) @ P @ (identity - K @ H).T + K @ R @ K.T
 
 
 def aliased(g, x):
@@ -60,6 +77,13 @@ def aliased(g, x):
         behind[j] -= 1e-5
         columns.append((g(ahead) - g(behind)) / 2e-5)
     return np.transpose(columns)
+
+
+def square(g, x):
+    J = np.zeros((len(x), len(x)))
+    for j, column in enumerate(forward_slopes(g, x).T):
+        J[:, j] = column
+    return J
 
 
 def scores(data, weigh=np.linalg.inv):
@@ -97,6 +121,12 @@ WRONG = {
         (lambda g, x: [(g(x + e) - g(x - e)) / 2e-5 for e in np.eye(len(x)) / 1e5], "transposed"),
         (lambda g, x: np.transpose([(g(x + e) - g(x - e)) / 1e-5 for e in np.eye(len(x)) / 1e5]), "twice"),
         (aliased, "no copy"),
+        (
+            lambda g, x: np.transpose([(g(x + e) - g(x - e)) / 2 * 1e-5 for e in np.eye(len(x)) / 1e5]),
+            "brackets",
+        ),
+        (lambda g, x: np.transpose([(g(x + 1e-5) - g(x - 1e-5)) / 2e-5 for _ in x]), "at once"),
+        (square, "need not be square"),
     ],
     "move_jacobian": [
         (lambda x, dt: move_slopes(x, dt, sign=1), "sign"),
@@ -106,11 +136,17 @@ WRONG = {
     "process_noise": [
         (lambda x, dt, a, alpha: noise(x, dt, a**0.5, alpha**0.5), "not squared"),
         (lambda *given: noise(*given) * np.eye(5), "only the diagonal"),
+        (lambda *given: noise(*given)[[0, 1, 3, 2, 4]][:, [0, 1, 3, 2, 4]], "heading and speed"),
+        (lambda x, dt, a, alpha: np.ones((5, 2)) * np.diag([a, alpha]) ** 2, "matrix product"),
     ],
     "residual": [
         (lambda z, expected: z - expected, "not wrapped"),
         (lambda z, expected: (z - expected + np.pi) % (2 * np.pi) - np.pi, "range is wrapped"),
         (lambda z, expected: [z[0] - expected[0], (z[1] - expected[1]) % (2 * np.pi)], "0…2π"),
+        (
+            lambda z, expected: [z[0] - expected[0], (z[1] - expected[1] + np.pi) % 2 * np.pi - np.pi],
+            "brackets",
+        ),
     ],
     "ekf_step": [
         (lambda *given: step(*given, subtract=np.subtract), "not wrapped"),
@@ -118,10 +154,17 @@ WRONG = {
         (lambda *given: step(*given, early=True), "H is taken"),
         (lambda *given: step(*given, linear="f"), "A x"),
         (lambda *given: step(*given, linear="h"), "H x"),
+        (lambda *given: step(*given, identity=1), "identity matrix"),
+        (lambda *given: step(*given, identity=np.eye(2)), "sizes clash"),
+        (lambda *given: step(*given, times=np.multiply), "needs `@`"),
+        (lambda *given: step(*given, times=lambda K, innovation: K.T @ innovation), "transpose missing"),
+        (lambda x, *_: move(x), "take `dt`"),
     ],
     "mean_nees": [
         (lambda data: scores(data).sum(), "sum"),
         (lambda data: scores(data, lambda P: P).mean(), "multiplies by P"),
+        (scores, "for each step"),
+        (np.errstate(all="ignore")(lambda data: scores(data, lambda P: 1 / P).mean()), "not the inverse"),
     ],
 }
 
@@ -155,7 +198,7 @@ def test_monte_carlo_shows_over_confidence_and_its_cure():
     assert score.min() > high and figures == pytest.approx([14.0, 5.7, 4.2], abs=0.06)
     score, figures = outcome(0.05, 2, 0.5)
     assert low < score[10:].mean() < high and figures == pytest.approx([5.4, 4.9, 4.9], abs=0.06)
-    assert outcome(0.05, 2, 4)[1][1:] == pytest.approx([5.9, 7.2], abs=0.06)
+    assert outcome(0.05, 2, 4)[1] == pytest.approx([6.6, 5.9, 7.2], abs=0.06)
     assert low < outcome(0.05, 0.2, 0)[0][10:].mean() < high
 
 
