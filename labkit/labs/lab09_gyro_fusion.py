@@ -167,6 +167,10 @@ def riccati_rate(P: Array, A: Array, H: Array, Q: Array, R: Array) -> Array:
     ],
 )
 def check_riccati_rate(trial: Trial[Data]) -> None:
+    trial.explain_error(
+        "could not be broadcast",
+        "Two shapes do not fit. Every product here needs `@`, not `*`, and every term has the shape of P.",
+    )
     slips: dict[str, Callable[..., Array]] = {
         "The measurement term has the wrong sign: measuring makes P shrink.": (
             lambda P, A, H, Q, R: riccati_rate(P, A, H, Q, -R)
@@ -179,6 +183,12 @@ def check_riccati_rate(trial: Trial[Data]) -> None:
         ),
         "`*` multiplies entry by entry. Matrix products need `@`.": (
             lambda P, A, H, Q, R: A * P + P * A.T + riccati_rate(P, 0 * A, H, Q, R)
+        ),
+        "The last term has a `*`, which multiplies entry by entry. Matrix products need `@`.": (
+            lambda P, A, H, Q, R: riccati_rate(P, A, 0 * H, Q, R) - P @ H.T @ np.linalg.solve(R, H) * P
+        ),
+        "The last term is built with `*`, entry by entry. Matrix products need `@`.": (
+            lambda P, A, H, Q, R: riccati_rate(P, A, 0 * H, Q, R) - P * H.T * np.linalg.inv(R) * H * P
         ),
         "That multiplies by R. It needs R⁻¹: a noisier sensor must help less.": (
             lambda P, A, H, Q, R: riccati_rate(P, A, H, Q, np.linalg.inv(R))
@@ -297,6 +307,9 @@ def check_fuse(trial: Trial[Data]) -> None:
         "The bias uses the angle after its correction. Compute the innovation once, for both.": (
             _fusing_with(fresh_innovation=True)
         ),
+        "The first sample is skipped. The estimates are 0 before it, so the loop starts at n = 0.": (
+            lambda rate, tilt, *rest: fuse(np.r_[0, rate[1:]], np.r_[0, tilt[1:]], *rest)
+        ),
         "The results are swapped. Return the angle first.": lambda *given: fuse(*given)[::-1],
     }
     for count, dt in ((5, 0.1), (80, 0.02)):
@@ -308,17 +321,29 @@ def check_fuse(trial: Trial[Data]) -> None:
 
 
 @LAB.exercise(
-    "final_bias",
+    "my_filter",
     points=2,
     hints=[
         "`steady_gains` takes N_r, N_w and N_theta, in that order. Two of them are in `densities`.",
         "`fuse` returns two arrays. You want the last entry of the second.",
     ],
 )
-def check_final_bias(trial: Trial[Data]) -> None:
-    data, got = trial.data, trial.number(trial.value(), "final_bias")
+def check_my_filter(trial: Trial[Data]) -> None:
+    data, names = trial.data, ("k1", "k2", "final_bias")
+    *chosen, got = map(trial.number, trial.unpack(trial.value(), *names), names)
     N_r, N_theta = densities_at_rest(data)
-    angle, bias = fuse(data.rate, tilt_from_gravity(data.a_y, data.a_z), DT, *steady_gains(N_r, N_W, N_theta))
+    gains = steady_gains(N_r, N_W, N_theta)
+    # The bias hardly depends on the gains, so they are judged too, as loosely as the densities were.
+    for index, (name, rtol) in enumerate([("k1", 0.07), ("k2", 0.035)]):
+        slips = {
+            "That is close to the typical gain. Find your own, from `densities`.": (0.5, 0.07)[index],
+            "The densities are out of order: `steady_gains` takes N_r, N_w, N_theta.": (
+                steady_gains(N_r, N_theta, N_W)[index]
+            ),
+        }
+        advice = "Give `steady_gains` your own two densities, with N_w = 4e-4 between them."
+        trial.expect(chosen[index], gains[index], name, slips=slips, otherwise=advice, rtol=rtol)
+    angle, bias = fuse(data.rate, tilt_from_gravity(data.a_y, data.a_z), DT, *gains)
     slips = {
         "The sign is wrong. The bias is what the gyro reads too high.": -bias[-1],
         "That is the last angle. The bias is the second result of `fuse`.": angle[-1],
@@ -403,7 +428,7 @@ def riccati_explorer(data: Data, steady_gains: Callable[..., tuple[float, float]
         view.figure.subplots(1, 2), ("angle gain k₁ (1/s)", "bias gain k₂ (1/s²)"), strict=True
     ):
         curves += ax.plot([], [], **plot.ESTIMATE, label="Riccati equation")
-        levels += ax.plot([], [], **plot.TRUTH, label="steady_gains")
+        levels += ax.plot([], [], **plot.TRUTH, label="steady gain")
         _decades(ax, "y", [0.001, 0.01, 0.1, 1, 10])
         ax.set(xlim=(0, 60), ylim=(5e-4, 30), xlabel="time (s)", ylabel=label)
     plot.legend(view.figure)
@@ -428,13 +453,13 @@ def fusion_explorer(data: Data, fuse: Callable[..., Any], responses: Callable[..
         "What spoils the angle when the gains are too high, and what when they are too low? What does a push do?",
         {
             "k1": Slider("angle gain k₁ (1/s)", 0.05, 20, 0.5, step=0.05, log=True),
-            "k2": Slider("bias gain k₂ (1/s²)", 1e-4, 3, 0.07, step=0.05, log=True),
+            "k2": Slider("bias gain k₂ (1/s²)", 7e-5, 2.79, 0.07, step=0.05, log=True),
             "push": Choice("sideways push", ["none", "0.5 m/s² at 50–53 s"]),
         },
         {
-            "Trust the tilt": {"k1": 15, "k2": 1},
-            "No bias learning": {"k2": 1e-4},
-            "Ringing": {"k1": 0.05, "k2": 0.2},
+            "Trust the tilt": {"k1": 15.8, "k2": 1.11},
+            "No bias learning": {"k2": 7e-5},
+            "Ringing": {"k1": 0.05, "k2": 0.197},
             "Pushed": {"push": "0.5 m/s² at 50–53 s"},
         },
         height=3.7,

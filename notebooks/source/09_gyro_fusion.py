@@ -111,9 +111,9 @@ plot.legend(fig)
 #
 # ## 2. How much noise?
 #
-# Here is our model of the two sensors. A dot means a rate of change, $b$ is the bias, and each $n$ is **white noise**: its value now says nothing about its value a moment later.
+# Here is our model of the two sensors. A dot means a rate of change, $b$ is the bias, and each $\eta$ (eta) is **white noise**: its value now says nothing about its value a moment later.
 #
-# $$\text{rate} = \dot\theta + b + n_r, \qquad \dot b = n_w, \qquad \theta_m = \theta + n_\theta$$
+# $$\text{rate} = \dot\theta + b + \eta_r, \qquad \dot b = \eta_w, \qquad \theta_m = \theta + \eta_\theta$$
 #
 # The model is in continuous time, with no samples in it. How do we say how strong such noise is? The variance of a sample will not do, because it depends on the sample rate.
 #
@@ -134,7 +134,7 @@ for block in [1, 2, 5, 10]:
 # |---|---|---|
 # | $N_r$ | the gyro's noise | (°/s)² · s |
 # | $N_\theta$ | the tilt's noise | deg² · s |
-# | $N_w$ | the wander of the bias | (°/s)² / s |
+# | $N_w$ | the wander of the bias | (°/s²)² · s = (°/s)² / s |
 #
 # Integrated white noise is a **random walk**, whose variance after $T$ seconds is $NT$. Measuring $N_w$ takes a long record, so we take it as known: $N_w = 4\times10^{-4}$, a wander of about 0.2 °/s in 100 s.
 #
@@ -184,7 +184,7 @@ plot.legend(fig)
 #
 # $$\dot P = \underbrace{AP + PA^\mathsf{T}}_{\text{the model carries errors}} + \underbrace{Q}_{\text{noise adds}} - \underbrace{PH^\mathsf{T}R^{-1}HP}_{\text{measuring removes}}$$
 #
-# To get it from lab 04, put $I + A\Delta t$, $Q\Delta t$ and $R/\Delta t$ into one step and drop everything with $\Delta t^2$. For the random walk above it reads $\dot P = 1 - P^2$, which $\tanh t$ solves. The more uncertain we are, the more a measurement removes, so $P$ settles where the two effects balance.
+# It is one step of lab 04's filter, with $I + A\Delta t$, $Q\Delta t$ and $R/\Delta t$ in place of $A$, $Q$ and $R$, as $\Delta t$ shrinks to zero. For the random walk above ($A = 0$, $H = Q = R = 1$) it reads $\dot P = 1 - P^2$, which $\tanh t$ solves. The more uncertain we are, the more a measurement removes, so $P$ settles where the two effects balance.
 #
 # ### Exercise 4: the Riccati equation
 #
@@ -207,9 +207,9 @@ lab.check("riccati_rate")
 #
 # A Kalman filter needs a model of its state, and we have none for the angle: the pilot may do anything. But we do have a model for the **error** of the integrated gyro, $\delta\theta = \theta - \theta_g$. Subtract $\dot\theta_g = \text{rate}$ from the sensor model, and the motion cancels:
 #
-# $$\dot{\delta\theta} = -b - n_r, \qquad \dot b = n_w.$$
+# $$\dot{\delta\theta} = -b - \eta_r, \qquad \dot b = \eta_w.$$
 #
-# We can measure this error too, as the disagreement between the sensors: $z = \theta_m - \theta_g = \delta\theta + n_\theta$. A filter on these two slow quantities is an **error-state filter**, or *indirect* filter:
+# We can measure this error too, as the disagreement between the sensors: $z = \theta_m - \theta_g = \delta\theta + \eta_\theta$. A filter on these two slow quantities is an **error-state filter**, or *indirect* filter:
 #
 # $$x = \begin{bmatrix}\delta\theta\\ b\end{bmatrix}, \quad A = \begin{bmatrix}0 & -1\\ 0 & 0\end{bmatrix}, \quad H = \begin{bmatrix}1 & 0\end{bmatrix}, \quad Q = \begin{bmatrix}N_r & 0\\ 0 & N_w\end{bmatrix}, \quad R = N_\theta.$$
 #
@@ -257,7 +257,7 @@ plot.legend(fig)
 #
 # ## 5. The steady gains
 #
-# After the first ten seconds or so, $P$ stands still, and with it the gain. A small processor can skip the Riccati equation and store two constants. Let us find them. Written out entry by entry, the equation says
+# After the first ten seconds or so, $P$ stands still, and with it the gain. A small processor can skip the Riccati equation and store two constants. Let us find them. Call the angle's variance $p_{11}$, the bias's $p_{22}$ and their covariance $p_{12}$. Entry by entry, the equation says
 #
 # $$\dot p_{11} = -2p_{12} + N_r - \frac{p_{11}^2}{N_\theta}, \qquad \dot p_{12} = -p_{22} - \frac{p_{11}\,p_{12}}{N_\theta}, \qquad \dot p_{22} = N_w - \frac{p_{12}^2}{N_\theta}.$$
 #
@@ -371,25 +371,25 @@ for name, estimate in {"gyro": gyro_angle, "tilt": tilt, "fused": fused}.items()
 # %% [markdown]
 # The fused angle is roughly ten times better than the better sensor.
 #
-# ### Exercise 7: your gyro's bias
+# ### Exercise 7: your own filter
 #
-# Run `fuse` on your `rate` and `tilt`, with the steady gains for your own `densities` and $N_w = 4\times10^{-4}$. Set `final_bias` to the estimated bias at the last sample, in °/s.
+# Find the steady gains for your own `densities` and $N_w = 4\times10^{-4}$, and run `fuse` with them on your `rate` and `tilt`. Set `my_filter` to `(k1, k2, final_bias)`, where `final_bias` is the estimated bias at the last sample, in °/s.
 
-# %% nbgrader={"grade_id": "final_bias", "solution": true}
+# %% nbgrader={"grade_id": "my_filter", "solution": true}
 ### BEGIN SOLUTION
 k1, k2 = steady_gains(densities[0], 4e-4, densities[1])
-final_bias = fuse(rate, tilt, dt, k1, k2)[1][-1]
+my_filter = k1, k2, fuse(rate, tilt, dt, k1, k2)[1][-1]
 ### END SOLUTION
 
 # %%
-lab.check("final_bias")
+lab.check("my_filter")
 
 # %% [markdown]
 # **Try:** score the angle with your own gains. The Riccati equation promises an error of $\sqrt{p_{11}} = \sqrt{k_1 N_\theta}$, without seeing any data. How close does it come? Expect no exact match: the error changes slowly, and 50 s is a small sample of it.
 #
-# ## 7. Two filters that add up to one
+# ## 7. Which sensor gets which frequencies?
 #
-# With constant gains, our estimator is an ordinary linear filter with two inputs, so it has frequency responses. Differentiating the tone $e^{j2\pi f t}$ multiplies it by $s = j2\pi f$, just as a delay multiplied it by $z^{-1}$ in lab 01. Write capitals for the tones' amplitudes. The rate is $s\,\Theta_g$, and the two differential equations turn into algebra:
+# With constant gains, our estimator is an ordinary linear filter with two inputs, so it has frequency responses. Differentiating the tone $e^{j2\pi f t}$ multiplies it by $s = j2\pi f$, just as a delay multiplied it by $z^{-1}$ in lab 01. Write capitals for the tones' amplitudes. The rate is the derivative of $\theta_g$, so it becomes $s\,\Theta_g$, and the two differential equations of section 6 turn into algebra:
 #
 # $$s\,\hat\Theta = s\,\Theta_g - \hat B + k_1(\Theta_m - \hat\Theta), \qquad s\,\hat B = -k_2(\Theta_m - \hat\Theta).$$
 #
@@ -446,7 +446,7 @@ lab.explore("fusion")
 # %% [markdown]
 # ### Question 2: why not just smooth the tilt?
 #
-# A colleague wants to do without the gyro: "Your filter low-passes the tilt anyway, so I will keep only that." (a) What goes wrong, and why does it not go wrong in your filter? (b) Another keeps the gyro but sets $k_2 = 0$. Use the equation for $\dot{\hat\theta}$ to find the steady angle error for a constant bias $b$. (c) Which way would you change $k_1$ for a drone that is often pushed sideways, and at what cost? Five to seven sentences (3 points).
+# A colleague wants to do without the gyro: "Your filter low-passes the tilt anyway, so I will keep only that." (a) What goes wrong, and why does it not go wrong in your filter? (b) Another keeps the gyro but sets $k_2 = 0$, so that $\hat b$ stays 0. For a drone at rest with a constant bias $b$ and no noise, use the equation for $\dot{\hat\theta}$ to find the error at which the angle settles. (c) Which way would you change $k_1$ for a drone that is often pushed sideways, and at what cost? Five to seven sentences (3 points).
 
 # %% [markdown] nbgrader={"grade_id": "why_not_smooth", "solution": true, "grade": true, "points": 3}
 # ### BEGIN SOLUTION
@@ -518,7 +518,7 @@ if imu:
 # %% [markdown]
 # In motion the fused angle is off by 1.5° RMS, against 2.5° for the tilt and 16° for the gyro. Subtracting the bias measured at rest brings the gyro to 2.1°, but the filter does better, and it found that bias, 0.2 °/s, without being told that the sensor was still.
 #
-# Yet the Riccati equation promises about 0.01° for these densities, and it is only as good as its model. Once the sensor moves, its accelerations disturb the tilt: see the grey band widen at 40 s. It also turns a little about its other two axes, which changes our angle in a way that the $x$ gyro misses. Neither shows in a measurement at rest.
+# Yet the Riccati equation promises about 0.01° for these densities, and it is only as good as its model. Once the sensor moves, its accelerations disturb the tilt: see the grey band widen at 40 s. It also turns a little about its other two axes, which changes our angle in a way that the $x$ gyro misses: that is the 8° swing near 71 s. Neither shows in a measurement at rest.
 #
 # **Try:** allow for both, with `gains_for(0.1, 1e-5, 0.02)`. The error falls to 1.0°. We chose those numbers by looking at the truth, so a fair test of them would need another recording.
 #

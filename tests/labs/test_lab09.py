@@ -9,6 +9,7 @@ from scipy import linalg, signal
 import labkit
 from labkit import labs
 from labkit.labs import lab09_gyro_fusion as lab09
+from tests.support import judge
 
 A, H = np.array([[0.0, -1], [0, 0]]), np.array([[1.0, 0]])
 
@@ -46,6 +47,19 @@ def flight(data):
     return loop(data.rate.tolist(), tilt_of(data).tolist(), data.dt, *gains(N_r, 4e-4, N_theta).tolist())
 
 
+def own_filter(data, pick=lambda angle, bias: bias[-1]):
+    N_r, N_theta = at_rest(data)
+    return *gains(N_r, 4e-4, N_theta), pick(*flight(data))
+
+
+def filter_with(data, k1, k2):
+    return k1, k2, loop(data.rate, tilt_of(data), data.dt, k1, k2)[1][-1]
+
+
+def from_the_second_sample(rate, tilt, *rest):
+    return [[0, *each] for each in loop(rate[1:], tilt[1:], *rest)]
+
+
 def weights(f, k1, k2):
     low_pass = signal.freqs([k1, k2], [1, k1, k2], 2 * np.pi * f)[1]
     return 1 - low_pass, low_pass
@@ -58,7 +72,7 @@ RIGHT = {
     "riccati_rate": riccati,
     "steady_gains": gains,
     "fuse": loop,
-    "final_bias": lambda data: round(flight(data)[1][-1], 2),
+    "my_filter": lambda data: own_filter(data, lambda angle, bias: round(bias[-1], 2)),
     "responses": weights,
 }
 
@@ -84,6 +98,9 @@ WRONG = {
         (lambda P, A, H, Q, R: A @ P @ A.T + Q - P @ H.T @ linalg.inv(R) @ H @ P, "discrete filter"),
         (lambda P, A, H, Q, R: A @ P + P @ A.T + Q - P @ H.T @ R @ H @ P, "multiplies by R"),
         (lambda P, A, H, Q, R: A @ P + P @ A.T + Q - P @ H.T @ (1 / R) @ H @ P, "one sensor only"),
+        (lambda P, A, H, Q, R: A @ P + P @ A.T + Q - P @ H.T @ linalg.solve(R, H) * P, "last term has a `*`"),
+        (lambda P, A, H, Q, R: A @ P + P @ A.T + Q - P * H.T * linalg.inv(R) * H * P, "built with `*`"),
+        (lambda P, A, H, Q, R: A @ P + P @ A.T + Q - P @ H.T * linalg.solve(R, H @ P), "shapes do not fit"),
     ],
     "steady_gains": [
         (lambda r, w, th: (np.sqrt((r + np.sqrt(w * th)) / th), np.sqrt(w / th)), "factor 2"),
@@ -96,10 +113,12 @@ WRONG = {
         (lambda *given: loop(*given, used=0), "never used"),
         (lambda *given: loop(*given, used=-1), "added to the rate"),
         (lambda *given: loop(*given, early=True), "previous angle"),
+        (from_the_second_sample, "first sample is skipped"),
     ],
-    "final_bias": [
-        (lambda data: -flight(data)[1][-1], "sign"),
-        (lambda data: flight(data)[0][-1], "last angle"),
+    "my_filter": [
+        (lambda data: own_filter(data, lambda angle, bias: -bias[-1]), "sign"),
+        (lambda data: own_filter(data, lambda angle, bias: angle[-1]), "last angle"),
+        (lambda data: filter_with(data, *gains(*at_rest(data), 4e-4)), "out of order"),
     ],
     "responses": [
         (lambda f, k1, k2: weights(f / 2 / np.pi, k1, k2), "2π is missing"),
@@ -161,6 +180,16 @@ def test_fusion_is_about_ten_times_better_and_keeps_its_promise_on_average():
     assert np.mean(ratios) == pytest.approx(1, abs=0.12)
 
 
+def test_typical_gains_are_named_unless_they_are_the_students_own():
+    """Not in WRONG, because a few students' sensors are typical."""
+    verdicts = [
+        judge("09_gyro_fusion", "my_filter", filter_with(lab09.LAB.data_for(student), 0.5, 0.07), student)
+        for student in map(str, range(40))
+    ]
+    assert all(verdict.passed or "typical gain" in verdict.diagnosis for verdict in verdicts)
+    assert sum(verdict.passed for verdict in verdicts) <= 4
+
+
 def test_presets_of_the_fusion_explorer_are_all_worse_than_its_default():
     for student in range(3):
         view = labs.load("09").build_explorer("fusion", lab09.LAB.data_for(student))
@@ -205,3 +234,6 @@ def test_real_error_comes_largely_from_the_other_two_axes(real):
         lab09.fuse(real.gyro[:, 0] + more, real.tilt, real.dt, 0.74, 0.2)[0] for more in (0, missed)
     )
     assert real.error(three) < real.error(one) / 2
+    near_71_s = slice(round(70 / real.dt), round(72 / real.dt))
+    swings = [np.nanmax(np.abs(each - lab09.tilt_from_gravity(y, z))[near_71_s]) for each in (one, three)]
+    assert swings[0] == pytest.approx(8, abs=0.5) and swings[1] < 1
