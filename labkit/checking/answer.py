@@ -26,7 +26,7 @@ _ADVICE = {
     IndexError: "An index is outside its array. The last entry of `x` is `x[len(x) - 1]`.",
     ZeroDivisionError: "Something is divided by zero for this input.",
     RecursionError: "The function calls itself without end.",
-    TypeError: "An operation got the wrong kind of value. Powers are `**`, not `^`; indexing is `x[n]`.",
+    TypeError: "A call has the wrong arguments, or an operation the wrong kind of value: a list for an array, `^` for `**`.",
     ValueError: "Often shapes do not fit (print each `.shape`), or more results come than names to take them.",
 }
 

@@ -4,13 +4,16 @@ A role has the same look in every lab, and differs from the others in more than 
 ``ax.plot(t, x, **plot.MEASURED, label="measured")``.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import NullLocator
 from numpy.typing import ArrayLike
 from scipy import signal
 
@@ -73,6 +76,12 @@ def pi_ticks(ax: Axes, start: float = -np.pi) -> None:
         ticks |= {0.25: "π/4", 0.75: "3π/4"}
     ax.set_xticks(np.pi * np.array(list(ticks)), list(ticks.values()))
     ax.set(xlim=(start, np.pi), xlabel="frequency (rad/sample)")
+
+
+def log_ticks(axis: Axis, ticks: Sequence[float]) -> None:
+    """Mark a logarithmic axis with plain numbers, which read better from the back of a room."""
+    axis.set_ticks(ticks, [f"{tick:g}" for tick in ticks])
+    axis.set_minor_locator(NullLocator())
 
 
 def thin(t: ArrayLike, x: ArrayLike, columns: int = 1000) -> tuple[Array, Array]:

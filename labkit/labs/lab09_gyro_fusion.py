@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.ticker import NullLocator
 from scipy import signal
 
 from labkit._arguments import Array
@@ -397,14 +395,6 @@ def check_responses(trial: Trial[Data]) -> None:
         trial.compare({"f": hz, **gains}, ("W_gyro", "W_tilt"), slips=slips)
 
 
-def _decades(ax: Axes, axis: str, ticks: list[float]) -> None:
-    """A logarithmic axis with plain numbers, which read better from the back of a room."""
-    ax.set(**{f"{axis}scale": "log"})
-    chosen = getattr(ax, f"{axis}axis")
-    chosen.set_ticks(ticks, [f"{tick:g}" for tick in ticks])
-    chosen.set_minor_locator(NullLocator())
-
-
 @LAB.explorer("riccati", uses=["steady_gains"])
 def riccati_explorer(data: Data, steady_gains: Callable[..., tuple[float, float]]) -> Explorer:
     view = Explorer(
@@ -429,7 +419,8 @@ def riccati_explorer(data: Data, steady_gains: Callable[..., tuple[float, float]
     ):
         curves += ax.plot([], [], **plot.ESTIMATE, label="Riccati equation")
         levels += ax.plot([], [], **plot.TRUTH, label="steady gain")
-        _decades(ax, "y", [0.001, 0.01, 0.1, 1, 10])
+        ax.set_yscale("log")
+        plot.log_ticks(ax.yaxis, [0.001, 0.01, 0.1, 1, 10])
         ax.set(xlim=(0, 60), ylim=(5e-4, 30), xlabel="time (s)", ylabel=label)
     plot.legend(view.figure)
 
@@ -477,7 +468,8 @@ def fusion_explorer(data: Data, fuse: Callable[..., Any], responses: Callable[..
     (learned,) = axes["bias"].plot([], [], color=plot.ESTIMATE["color"], linewidth=1.4)
     axes["bias"].plot(t[::50], data._bias[::50], **plot.TRUTH, label="truth (simulated)")
     axes["error"].axhline(0, **plot.TRUTH)
-    _decades(axes["weights"], "x", [0.001, 0.01, 0.1, 1, 10])
+    axes["weights"].set_xscale("log")
+    plot.log_ticks(axes["weights"].xaxis, [0.001, 0.01, 0.1, 1, 10])
     axes["weights"].set(xlim=(1e-3, 10), ylim=(-40, 22), xlabel="frequency (Hz)", ylabel="weight (dB)")
     axes["error"].set(xlim=(0, DURATION), ylim=(-3.2, 3.2), ylabel="angle error (°)", xticklabels=[])
     centre = data._bias.mean() / 2

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import NullLocator
 from scipy import stats
 
 from labkit._arguments import Array
@@ -504,8 +503,7 @@ def track_explorer(data: Data, ekf_step: Callable[..., Any]) -> Explorer:
     axes["miss"].set(
         xlim=(0, t[-1]), yscale="log", ylim=(0.3, 3000), ylabel="position\nerror (m)", xticklabels=[]
     )
-    axes["miss"].set_yticks([1, 10, 100, 1000], ["1", "10", "100", "1000"])
-    axes["miss"].yaxis.set_minor_locator(NullLocator())
+    plot.log_ticks(axes["miss"].yaxis, [1, 10, 100, 1000])
     axes["speed"].plot(t, truth[:, 3], **plot.TRUTH)
     (speed,) = axes["speed"].plot([], [], **plot.ESTIMATE)
     axes["speed"].set(xlim=(0, t[-1]), ylim=(-22, 22), xlabel="time (s)", ylabel="speed (m/s)")
@@ -566,8 +564,7 @@ def honesty_explorer(data: Data) -> Explorer:
     left.axhspan(low, high, color="0.82", label="honest range")
     (scores,) = left.plot([], [], **plot.ESTIMATE, label=f"over {FLEET_SIZE} simulated runs")
     left.set(xlim=(0, t[-1]), yscale="log", ylim=(2, 100), xlabel="time (s)", ylabel="average NEES")
-    left.set_yticks([2, 5, 10, 20, 50, 100], ["2", "5", "10", "20", "50", "100"])
-    left.yaxis.set_minor_locator(NullLocator())
+    plot.log_ticks(left.yaxis, [2, 5, 10, 20, 50, 100])
     (errors,) = right.plot([], [], **plot.ESTIMATE)
     (claims,) = right.plot([], [], **plot.ALTERNATIVE, label="error that P claims")
     right.set(

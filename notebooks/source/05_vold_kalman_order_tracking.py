@@ -205,9 +205,9 @@ lab.check("difference_matrix")
 #
 # $$J = \sum_n |\eta[n]|^2 + r^2 \sum_n |\varepsilon[n]|^2 = \|y - Cx\|^2 + r^2\,\|Ax\|^2$$
 #
-# Here $\|v\|^2$ is the sum of every $|v[n]|^2$, and $C$ is the diagonal matrix of the $e^{j\Theta[n]}$. At the minimum the slope of $J$ is zero. If these were single real numbers, half that slope would be $-C(y - Cx) + r^2A^2x$. With matrices it is $-C^H(y - Cx) + r^2A^TAx$, where $^H$ means transposed and conjugated. Since $C^HC$ is the identity matrix $I$, this leaves the **normal equations**:
+# Here $\|v\|^2$ is the sum of every $|v[n]|^2$, and $C$ is the diagonal matrix of the $e^{j\Theta[n]}$. At the minimum the slope of $J$ is zero. If these were single real numbers, half that slope would be $-C(y - Cx) + r^2A^2x$. With matrices it is $-C^H(y - Cx) + r^2A^{\top}Ax$, where $^H$ means transposed and conjugated. Since $C^HC$ is the identity matrix $I$, this leaves the **normal equations**:
 #
-# $$\boxed{\;(I + r^2A^TA)\;x = C^Hy\;}$$
+# $$\boxed{\;(I + r^2A^{\top}A)\;x = C^Hy\;}$$
 #
 # The right-hand side is the turned signal of section 3. This is the **Vold-Kalman filter**, in the form called its *second generation*.
 #
@@ -249,7 +249,7 @@ axes[0].set_ylabel("amplitude of order 2 (Pa)");
 #
 # ## 5. It is a filter after all
 #
-# Suppose the turned signal holds a tone $e^{j\Omega n}$, which is $\Omega$ rad/sample away from the order. One difference multiplies it by $e^{j\Omega} - 1$, whose size is $2\sin(\Omega/2)$. $A$ takes $p$ differences, and $A^T$ takes the same $p$ backwards, which cancels their phase. So, away from the ends of the record, the solve multiplies the tone by
+# Suppose the turned signal holds a tone $e^{j\Omega n}$, which is $\Omega$ rad/sample away from the order. One difference multiplies it by $e^{j\Omega} - 1$, whose size is $2\sin(\Omega/2)$. $A$ takes $p$ differences, and $A^{\top}$ takes the same $p$ backwards, which cancels their phase. So, away from the ends of the record, the solve multiplies the tone by
 #
 # $$H(\Omega) = \frac{1}{1 + r^2\,\bigl(2\sin(\Omega/2)\bigr)^{2p}}$$
 #
@@ -354,7 +354,7 @@ lab.check("boom")
 #
 # $$\varepsilon[n] = x[n-1] - c[n]\,x[n] + x[n+1], \qquad c[n] = 2\cos\omega[n]$$
 #
-# You have met those coefficients: they are the zeros of lab 01's notch. The equation fits at every sample but the first and the last. With these rows in $A$, the same reasoning gives $(I + r^2A^TA)\,x = y$.
+# You have met those coefficients: they are the zeros of lab 01's notch. The equation fits at every sample but the first and the last. With these rows in $A$, the same reasoning gives $(I + r^2A^{\top}A)\,x = y$.
 #
 # ### Exercise 7: solve for the waveform
 #
@@ -402,7 +402,7 @@ plot.legend(fig)
 #
 # The cure is to tell the filter about both. The data equation becomes $y = C_1x_1 + C_2x_2 + \eta$, and each envelope has its own structural equation. Setting both slopes of $J$ to zero gives one system, twice as large:
 #
-# $$\begin{bmatrix} B & D \\ D^H & B \end{bmatrix} \begin{bmatrix} x_1 \\ x_2 \end{bmatrix} = \begin{bmatrix} C_1^Hy \\ C_2^Hy \end{bmatrix}, \qquad B = I + r^2A^TA, \qquad D = C_1^HC_2$$
+# $$\begin{bmatrix} B & D \\ D^H & B \end{bmatrix} \begin{bmatrix} x_1 \\ x_2 \end{bmatrix} = \begin{bmatrix} C_1^Hy \\ C_2^Hy \end{bmatrix}, \qquad B = I + r^2A^{\top}A, \qquad D = C_1^HC_2$$
 #
 # $D$ is diagonal, with the entries $e^{j(\Theta_2[n] - \Theta_1[n])}$. The first row says $Bx_1 = C_1^H(y - C_2x_2)$: track the first order in what the second leaves over. The second row says the reverse. Both envelopes must still be smooth over the whole record.
 #
@@ -475,7 +475,7 @@ plot.legend(fig)
 #
 # With dozens of orders the joint matrix grows too large to solve directly. The method of **conjugate gradients** (`cg`) only multiplies by it, and improves a guess step by step. It goes much faster with a **preconditioner**: a cheap, rough solver that it applies to the error at each step. We have a good one, because solving the orders apart is wrong only near a crossing.
 #
-# The cell never builds the joint matrix: row $k$ of its product is just $r^2A^TAx_k + C_k^H(C_1x_1 + C_2x_2)$. A `LinearOperator` stands for a matrix by a function that multiplies by it, and `factorized` prepares $B$ once for many solves.
+# The cell never builds the joint matrix: row $k$ of its product is just $r^2A^{\top}Ax_k + C_k^H(C_1x_1 + C_2x_2)$. A `LinearOperator` stands for a matrix by a function that multiplies by it, and `factorized` prepares $B$ once for many solves.
 
 # %%
 A = lab.use("difference_matrix")(len(y), 2)
@@ -513,7 +513,7 @@ plot.legend(fig)
 #
 # ## 8. Where the digits go
 #
-# With two poles, the diagonal of $I + r^2A^TA$ holds $1 + 6r^2$. That 1 is all that ties $x$ to the data, and a float keeps only about 16 digits.
+# With two poles, the diagonal of $I + r^2A^{\top}A$ holds $1 + 6r^2$. That 1 is all that ties $x$ to the data, and a float keeps only about 16 digits.
 
 # %%
 for r in [1e4, 1e6, 1e8]:

@@ -178,11 +178,11 @@ plot.legend(fig)
 #
 # the estimate follows the model and is steered by the innovation:
 #
-# $$\dot{\hat x} = A\hat x + K\,(z - H\hat x), \qquad K = PH^\mathsf{T}R^{-1}.$$
+# $$\dot{\hat x} = A\hat x + K\,(z - H\hat x), \qquad K = PH^{\top}R^{-1}.$$
 #
 # Note that $A$ now gives the state's *rate*, not its next value. The covariance obeys the **Riccati differential equation**:
 #
-# $$\dot P = \underbrace{AP + PA^\mathsf{T}}_{\text{the model carries errors}} + \underbrace{Q}_{\text{noise adds}} - \underbrace{PH^\mathsf{T}R^{-1}HP}_{\text{measuring removes}}$$
+# $$\dot P = \underbrace{AP + PA^{\top}}_{\text{the model carries errors}} + \underbrace{Q}_{\text{noise adds}} - \underbrace{PH^{\top}R^{-1}HP}_{\text{measuring removes}}$$
 #
 # It is one step of lab 04's filter, with $I + A\Delta t$, $Q\Delta t$ and $R/\Delta t$ in place of $A$, $Q$ and $R$, as $\Delta t$ shrinks to zero. For the random walk above ($A = 0$, $H = Q = R = 1$) it reads $\dot P = 1 - P^2$, which $\tanh t$ solves. The more uncertain we are, the more a measurement removes, so $P$ settles where the two effects balance.
 #
@@ -283,7 +283,7 @@ def steady_gains(N_r, N_w, N_theta):
 lab.check("steady_gains")
 
 # %% [markdown]
-# With $\dot P = 0$ the equation is called the **algebraic** Riccati equation, and SciPy solves it for a model of any size. Its solver is written for controllers, so a filter passes $A^\mathsf{T}$ and $H^\mathsf{T}$. Compare the two for $N_r = 10^{-4}$, $N_w = 10^{-6}$ and $N_\theta = 10^{-2}$.
+# With $\dot P = 0$ the equation is called the **algebraic** Riccati equation, and SciPy solves it for a model of any size. Its solver is written for controllers, so a filter passes $A^{\top}$ and $H^{\top}$. Compare the two for $N_r = 10^{-4}$, $N_w = 10^{-6}$ and $N_\theta = 10^{-2}$.
 
 # %%
 gains_for = lab.use("steady_gains")
