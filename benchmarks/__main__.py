@@ -1,8 +1,13 @@
 """Run the named benchmarks, or all of them, and print a Markdown table. Exits with 1 on a missed target."""
 
 import importlib
+import os
 import sys
 from pathlib import Path
+
+# One thread each, for labkit and its peers alike. This must come before NumPy is loaded.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 known = sorted(path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py"))
 if unknown := set(sys.argv[1:]) - set(known):

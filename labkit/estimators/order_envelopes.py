@@ -21,19 +21,19 @@ from labkit._arguments import Array
 
 # The share of the error that one pass leaves. Shorter blocks lower it, and worsen the conditioning.
 _CONTRACTION = 1e-4
-_TOLERANCE = 1e-7
 _MOST_PASSES = 12
 _LARGEST_CONDITION = 1e14
 
 
-def solve_envelopes(y: Array, carriers: Array, r: float, poles: int) -> Array:
+def solve_envelopes(y: Array, carriers: Array, r: float, poles: int, tolerance: float = 1e-7) -> Array:
     """The x, shaped like `carriers`, that minimises |y − Σ carriers[k] x[k]|² + r² Σ |diff(x[k], poles)|².
 
+    `tolerance` is a share of the peak of x.
     Raises LinAlgError if rounding would decide how the orders share the signal.
     """
     orders, samples = carriers.shape
     # A block with clamped ends has (r (β / length)^p)² as its lowest stiffness, with β ≈ (p + 1) π / 2.
-    longest = (poles + 1) * np.pi / 2 * (r**2 * _CONTRACTION / orders) ** (0.5 / poles)
+    longest = (poles + 1) * np.pi / 2 * (r**2 * max(_CONTRACTION, tolerance) / orders) ** (0.5 / poles)
     length = max(poles, int(longest))
     shapes, bending = _spline_block(length, poles)
     bending *= r
@@ -56,7 +56,7 @@ def solve_envelopes(y: Array, carriers: Array, r: float, poles: int) -> Array:
         ends += step
         change = step @ shapes.T
         x += change
-        if _peak(change) <= _TOLERANCE * _peak(x):
+        if _peak(change) <= tolerance * _peak(x):
             return x.reshape(orders, -1)[:, :samples]
     raise np.linalg.LinAlgError("the passes do not converge")
 

@@ -117,8 +117,12 @@ def vold_kalman(
         if len(tracks) > 1:
             _require_no_cancellation(envelope, fs)
         if generation == 2 and poles > 1 and (close := _close_to_another(tracks, bandwidth)).any():
-            stray = np.abs(envelope - _second_generation(y / peak, carriers, half_width, 1))
-            _require_settled_shares(stray * close, fs, bandwidth)
+            for part in _stretches_around(close.any(axis=0), math.ceil(2 * fs / bandwidth)):
+                one_pole = _second_generation(
+                    y[part] / peak, carriers[:, part], half_width, 1, tolerance=1e-2
+                )
+                stray = np.abs(envelope[:, part] - one_pole) * close[:, part]
+                _require_settled_shares(stray, part, len(y), fs, bandwidth)
     except np.linalg.LinAlgError:
         raise ValueError(
             "freq must hold orders that can be told apart; got some so close, for so long, that rounding "
@@ -128,9 +132,11 @@ def vold_kalman(
     return Orders(envelope.T, (envelope * carriers).real.copy().T)
 
 
-def _second_generation(y: Array, carriers: Array, half_width: float, poles: int) -> Array:
+def _second_generation(
+    y: Array, carriers: Array, half_width: float, poles: int, tolerance: float = 1e-7
+) -> Array:
     r = _HALF_POWER / (2 * np.sin(half_width / 2)) ** poles
-    return 2 * solve_envelopes(y, carriers, r, poles)
+    return 2 * solve_envelopes(y, carriers, r, poles, tolerance)
 
 
 def _first_generation(y: Array, carriers: Array, w: Array, half_width: float) -> Array:
@@ -245,17 +251,24 @@ def _close_to_another(tracks: Array, bandwidth: float) -> Array:
     return close
 
 
-def _require_settled_shares(stray: Array, fs: float, bandwidth: float) -> None:
+def _stretches_around(marked: Array, margin: int) -> list[slice]:
+    """Slices that cover the marked samples with a margin, joined where they would overlap."""
+    at = np.flatnonzero(marked)
+    groups = np.split(at, np.flatnonzero(np.diff(at) > 2 * margin) + 1)
+    return [slice(max(group[0] - margin, 0), min(group[-1] + 1 + margin, len(marked))) for group in groups]
+
+
+def _require_settled_shares(stray: Array, part: slice, samples: int, fs: float, bandwidth: float) -> None:
     """More poles let close orders trade large, opposite curves at almost no cost. One pole does not.
 
     So where the two answers differ widely, it is not the data that have shared the signal out.
     """
-    allowed, end = np.full(stray.shape[1], _LARGEST_STRAY_AT_ENDS), math.ceil(2 * fs / bandwidth)
-    allowed[end:-end] = _LARGEST_STRAY
+    n, end = np.arange(part.start, part.stop), math.ceil(2 * fs / bandwidth)
+    allowed = np.where((end <= n) & (n < samples - end), _LARGEST_STRAY, _LARGEST_STRAY_AT_ENDS)
     order, sample = np.unravel_index((stray - allowed).argmax(), stray.shape)
     if stray[order, sample] > allowed[sample]:
         raise ValueError(
             f"freq must hold orders that can be told apart; got column {order}, whose share at "
-            f"{sample / fs:.3g} s changes by {stray[order, sample]:.2g} times the peak of y with the number "
+            f"{n[sample] / fs:.3g} s changes by {stray[order, sample]:.2g} times the peak of y with the number "
             f"of poles. {_INSEPARABLE}"
         )
