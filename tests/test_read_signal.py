@@ -136,6 +136,7 @@ def test_scope_start_is_the_first_time(read):
         ("3,14\n2,71\n1,41\n", {"delimiter": ","}, [[3, 14], [2, 71], [1, 41]]),
         ("a\tb\n1,234\t5\n2,345\t4\n", {"decimal": "."}, [[1234, 5], [2345, 4]]),
         ("time,a\n0,5\n10,6\n20,7\n", {"time_unit": "ms"}, [[5], [6], [7]]),
+        ("time (wk),a\n0,5\n0.5,6\n", {"time_unit": "days"}, [[5], [6]]),
         ("day,a\n01/02/2024,5\n02/02/2024,6\n", {"day_first": True}, [[5], [6]]),
     ],
 )
@@ -184,6 +185,12 @@ def test_uneven_sampling_is_reported_and_gives_no_rate(read, t, words):
     signal = read(table(t=t, time=str))
     assert signal.fs is None and words in signal.notes[0]
     np.testing.assert_array_equal(signal.t, t)
+
+
+def test_a_spreadsheets_day_numbers_are_not_taken_for_seconds_in_silence(read):
+    content = "time,a\n45364.25,1\n45364.5,2\n45364.75,4\n"
+    assert "spreadsheet" in read(content).notes[0]
+    assert read(content, time_unit="days").fs == pytest.approx(4 / 86400)
 
 
 def test_jitter_and_rounding_still_give_a_rate(read):

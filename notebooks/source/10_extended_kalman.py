@@ -524,7 +524,8 @@ if recording:
         ax.plot(car.t, estimate, **plot.ESTIMATE | {"linewidth": 1.4}, label="EKF")
         ax.plot(car.t, reference + 0 * car.t, **plot.TRUTH, label="reference")
         rms = np.sqrt(np.mean((estimate - reference)[car.t >= 10] ** 2))
-        ax.set(ylabel=label, title=f"RMS error from 10 s on: {rms:.2f}")
+        unit = label.split("(")[1].rstrip(")")
+        ax.set(ylabel=label, title=f"RMS error from 10 s on: {rms:.2f} {unit}")
     axes[0, 1].set(ylim=(83, 92))  # the first guess, 45°, is far below
     plt.setp(axes[1], xlabel="time (s)")
     plot.legend(fig)

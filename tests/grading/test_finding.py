@@ -70,7 +70,7 @@ def test_namesakes_stay_apart_and_clutter_is_ignored(tmp_path):
         "ann/work.zip": zipped({"a.ipynb": notebook(), "__MACOSX/._a.ipynb": b"junk"}),
         "ann/.ipynb_checkpoints/a-checkpoint.ipynb": notebook(),
         "ann/plot.png": b"",
-        "01_notch_filter.ipynb": notebook(student_id="s77"),
+        "01_notch_filter.ipynb": notebook(student_id="Sö 77"),
         ".DS_Store": b"",
         "out/grades.csv": b"",
     }
@@ -80,7 +80,7 @@ def test_namesakes_stay_apart_and_clutter_is_ignored(tmp_path):
         ("ann", "01"),
         ("liwei (1)", "01"),
         ("liwei (2)", "00"),
-        ("s77", "01"),
+        ("sö77", "01"),
     ]
     assert found(hand_in(tmp_path, files)) == expected
 

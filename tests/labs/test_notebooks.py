@@ -21,13 +21,25 @@ _warnings.simplefilter("error", RuntimeWarning)
 _stderr_text, _write = [], _sys.stderr.write
 _sys.stderr.write = lambda text: _stderr_text.append(text) or _write(text)
 """
+# Does the same for a figure with ink on its edge, where a label has been cut off.
+WATCH_FIGURES = """
+def _publish(data, *args, _original=get_ipython().display_pub.publish, **kwargs):
+    import base64, io, numpy, PIL.Image
+    if png := data.get("image/png"):
+        image = PIL.Image.open(io.BytesIO(png if isinstance(png, bytes) else base64.b64decode(png)))
+        pixels = numpy.asarray(image.convert("L"))
+        if min(pixels[[0, -1]].min(), pixels[:, [0, -1]].min()) < 200:
+            _stderr_text.append("a figure is cut off in: " + In[-1][:300])
+    _original(data, *args, **kwargs)
+get_ipython().display_pub.publish = _publish
+"""
 NO_STDERR = (
     "assert not [text for text in _stderr_text if text.strip() and 'font cache' not in text], _stderr_text"
 )
 
 
 def run_under_nbval(notebook, folder, **environment):
-    notebook.cells.insert(0, nbformat.v4.new_code_cell(WATCH_STDERR))
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(WATCH_STDERR + WATCH_FIGURES))
     notebook.cells.append(nbformat.v4.new_code_cell(NO_STDERR))
     nbformat.write(notebook, folder / "lab.ipynb")
     command = [sys.executable, "-m", "pytest", "--nbval-lax", "--nbval-current-env", "-qx", "lab.ipynb"]

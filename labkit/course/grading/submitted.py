@@ -10,6 +10,7 @@ from labkit import labs
 from labkit.course import editions
 from labkit.course.editions import Question
 from labkit.course.grading.results import Status, Trouble
+from labkit.signals.seeds import normal_id
 
 # What stands in an unanswered cell, in labkit's editions and in nbgrader's.
 _BLANK_LINE = re.compile(
@@ -63,8 +64,13 @@ def guess_lab(content: bytes, path: str) -> str:
 
 
 def typed_id(content: bytes) -> str:
-    match = re.search(rb'STUDENT_ID = \\?["\']([\w@.-]+)', content)
-    return match[1].decode() if match else ""
+    """The student ID in a notebook's first cell, without running it."""
+    try:
+        code = "\n".join(cell.source for cell in read_notebook(content)[1] if cell.is_code)
+    except Trouble:
+        return ""
+    match = re.search(r"""^STUDENT_ID\s*=\s*["']?([^"'\n#]*)""", code, re.M)
+    return normal_id(match[1]) if match else ""
 
 
 def read_notebook(content: bytes) -> tuple[str, list[Cell]]:

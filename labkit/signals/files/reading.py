@@ -63,7 +63,7 @@ def read_signal(
         Which array of a .mat or .npz file to read, such as ``"run.speed"``.
     time : str, int or False, optional
         Name or position of the time column; False if there is none.
-    time_unit : {"s", "ms", "us", "ns", "min", "h"}, optional
+    time_unit : {"s", "ms", "us", "ns", "min", "h", "days"}, optional
     delimiter, decimal, encoding : str, optional
         A table's separator (``" "`` for spaces), decimal mark and text encoding.
     day_first : bool, optional

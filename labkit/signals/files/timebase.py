@@ -16,8 +16,10 @@ _SECONDS = {
     1e-3: "ms|msecs?|millis|milliseconds?",
     1e-6: "[uµμ]s|[uµμ]secs?|micros|microseconds?",
     1e-9: "ns|nanos|nanoseconds?",
+    1e-12: "ps",
     60: "mins?|minutes?",
     3600: "h|hours?",
+    86400: "days?",
 }
 _TIME_WORD = r"t|x-axis|\w*time(stamp)?|zeit\w*|temps|tiempo|tempo|tijd|tid|czas|čas|время|elapsed|epoch|date"
 _INDEX_NAME = r"index|idx|samples?( ?(no\.?|number|index|#))?|n|no\.?|nr\.?|#|x \(sequence\)|channel 0"
@@ -59,7 +61,7 @@ def split_time(
         )
     rate, t = fs or contents.fs, None
     if clocks:
-        t = _in_seconds(values[:, clocks[0]], names[clocks[0]], time_unit, contents.fs)
+        t = _in_seconds(values[:, clocks[0]], names[clocks[0]], time_unit, contents.fs, notes)
         measured = _even_rate(t, notes)
         if rate and measured and abs(measured / rate - 1) > 0.01:
             notes.append(f"The time column gives {measured:.6g} Hz, but the rate is stated as {rate:.6g} Hz.")
@@ -126,14 +128,16 @@ def _starts_with_unnamed_clock(contents: Contents, time_unit: str | None) -> boo
     return False
 
 
-def _in_seconds(column: Array, name: str, time_unit: str | None, stated_rate: float | None) -> Array:
+def _in_seconds(
+    column: Array, name: str, time_unit: str | None, stated_rate: float | None, notes: list[str]
+) -> Array:
     steps = np.abs(_steps(column))
     step, size = (np.mean(steps) if steps.size else 0), np.nanmax(np.abs(column))
     # Counted from 1970, the dates from 2001 to 2096 show their unit by their size.
     epoch_unit = next((unit for unit in (1, 1e-3, 1e-6, 1e-9) if 1e9 < size * unit < 4e9), None)
     unit = _unit(time_unit or name)
     if time_unit and not unit:
-        raise ValueError(f"time_unit must be s, ms, us, ns, min or h; got {time_unit!r}")
+        raise ValueError(f"time_unit must be s, ms, us, ns, min, h or days; got {time_unit!r}")
     unit = unit or epoch_unit
     if not unit and stated_rate:
         unit = next(
@@ -143,6 +147,10 @@ def _in_seconds(column: Array, name: str, time_unit: str | None, stated_rate: fl
         raise ValueError(
             f'{name!r} rises by {step:.4g} a row, in no stated unit. Add time_unit="s" or time_unit="ms"'
         )
+    if not unit and re.search(r"[(\[]\D", name):
+        raise ValueError(f'the unit of {name!r} is not one that labkit knows. Add time_unit="s" or another')
+    if not unit and 36526 < size < 60000:
+        notes.append(f'Took {name!r} as seconds. If it holds a spreadsheet\'s dates, add time_unit="days".')
     origin = column[np.isfinite(column)][0] if unit and unit == epoch_unit else 0
     return (column - origin) * (unit or 1)
 
