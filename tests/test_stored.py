@@ -1,0 +1,42 @@
+"""What users stored with an earlier release still opens, whole. Never regenerate these samples."""
+
+import json
+import shutil
+
+import pytest
+
+from labkit import labs
+from labkit.course.grading.gradebook import Gradebook
+from labkit.course.grading.pages import write_reports
+from tests.grading.classroom import grade, rows
+from tools.store import STORED, promises
+
+
+@pytest.mark.parametrize("lab", labs.names())
+def test_names_points_and_personal_data_are_unchanged(lab):
+    stored, now = json.loads((STORED / f"{lab}.json").read_text(encoding="utf-8")), promises(lab)
+    assert (now["exercises"], now["questions"]) == (stored["exercises"], stored["questions"])
+    assert set(stored["explorers"]) <= set(now["explorers"])
+    for field, summary in stored["data"].items():
+        assert now["data"][field] == pytest.approx(summary, rel=1e-9), field
+
+
+@pytest.mark.parametrize("lab", labs.names())
+def test_a_stored_notebook_keeps_its_marks(lab, tmp_path):
+    stored = json.loads((STORED / f"{lab}.json").read_text(encoding="utf-8"))
+    (row,) = grade(STORED / f"{lab}.ipynb", tmp_path, "--timeout", "120").values()
+    assert (row["status"], row["student_id"]) == ("ok", "zoë0042")
+    assert (float(row["auto_score"]), int(row["unmarked"])) == (
+        sum(stored["exercises"].values()),
+        len(stored["questions"]),
+    )
+
+
+def test_stored_marks_open_and_survive_a_regrade(tmp_path):
+    out = shutil.copytree(STORED / "grades", tmp_path / "grades")
+    write_reports(Gradebook(out))
+    for table in (rows(out), grade(STORED / "00_start_here.ipynb", out, "--regrade")):
+        (row,) = table.values()
+        assert (row["auto_score"], row["manual_score"], row["attention"]) == ("2", "0.5", "")
+    (page,) = (out / "feedback").iterdir()
+    assert "Say why, s’il te plaît." in page.read_text(encoding="utf-8")
