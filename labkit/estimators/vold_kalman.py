@@ -117,7 +117,7 @@ def vold_kalman(
         if len(tracks) > 1:
             _require_no_cancellation(envelope, fs)
         if generation == 2 and poles > 1 and (close := _close_to_another(tracks, bandwidth)).any():
-            for part in _stretches_around(close.any(axis=0), math.ceil(2 * fs / bandwidth)):
+            for part in _stretches_around(close, math.ceil(2 * fs / bandwidth)):
                 one_pole = _second_generation(
                     y[part] / peak, carriers[:, part], half_width, 1, tolerance=1e-2
                 )
@@ -252,10 +252,12 @@ def _close_to_another(tracks: Array, bandwidth: float) -> Array:
 
 
 def _stretches_around(marked: Array, margin: int) -> list[slice]:
-    """Slices that cover the marked samples with a margin, joined where they would overlap."""
-    at = np.flatnonzero(marked)
+    """Slices that cover the samples marked in any row, with a margin, joined where they would overlap."""
+    at = np.flatnonzero(marked.any(axis=0))
     groups = np.split(at, np.flatnonzero(np.diff(at) > 2 * margin) + 1)
-    return [slice(max(group[0] - margin, 0), min(group[-1] + 1 + margin, len(marked))) for group in groups]
+    return [
+        slice(max(group[0] - margin, 0), min(group[-1] + 1 + margin, marked.shape[1])) for group in groups
+    ]
 
 
 def _require_settled_shares(stray: Array, part: slice, samples: int, fs: float, bandwidth: float) -> None:
