@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from labkit.signals.files.cells import SPREADSHEET_ERROR, find_decimal, kind_of, to_number
 from labkit.signals.files.timebase import RATE_NAME
 
-_FULL_WIDTH = str.maketrans("０１２３４５６７８９．－＋", "0123456789.-+")
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．－＋（）［］", "0123456789.-+()[]")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[-%1]|[mkµμun]?(s|V|A|g|T|N|m|Pa|Hz|W|bar)|°?[CFK]|°|deg|rad|rpm|dB|lx|min|h|\S+/\S+|"
     r"(?i:volts?|amps?|seconds?|secs?|counts?|sequence)"
@@ -20,7 +20,7 @@ class Layout:
     """`first_row` is the index of the first line of data."""
 
     delimiter: str
-    decimal: str | None
+    decimals: list[str | None]
     first_row: int
     kinds: list[str]
     names: list[str]
@@ -64,14 +64,22 @@ def find_layout(lines: list[str], delimiter: str | None, decimal: str | None) ->
         if kind == "empty":
             has_text = any(kind_of(cell) == "text" for row in data for cell in row[index : index + 1])
             kinds[index] = "text" if has_text else "number"
-    numbers = (
-        c for row in data for c, kind in zip(row, kinds, strict=False) if kind == "number" == kind_of(c)
-    )
-    decimal = decimal or find_decimal(numbers, delimiter)
+    decimals: list[str | None] = [decimal] * len(kinds) if decimal else _decimals(data, kinds, delimiter)
     names = header + [""] * (len(kinds) - len(header))
-    return Layout(
-        delimiter, decimal, first_row, kinds, names, *_stated_clock(lines[:first_row], delimiter, decimal)
-    )
+    fs, start = _stated_clock(lines[:first_row], delimiter, decimals[-1])
+    return Layout(delimiter, decimals, first_row, kinds, names, fs, start)
+
+
+def _decimals(data: list[list[str]], kinds: list[str], delimiter: str) -> list[str | None]:
+    """One mark for the whole table if possible, since a column of 1,234 proves nothing by itself."""
+    columns = [
+        [cell for row in data for cell in row[index : index + 1] if kind == "number" == kind_of(cell)]
+        for index, kind in enumerate(kinds)
+    ]
+    try:
+        return [find_decimal((cell for column in columns for cell in column), delimiter)] * len(kinds)
+    except ValueError:
+        return [find_decimal(column, delimiter) for column in columns]
 
 
 def _find_delimiter(sample: list[str], lines: list[str], decimal: str | None) -> str:
@@ -134,7 +142,7 @@ def _first_row(rows: list[list[str]], kinds: list[str]) -> int:
         if _fits(row, kinds) and not is_title and not is_numbered_header:
             # A first row with one bad cell must raise an error, not pass for a header.
             if before is not None and len(above) == len(row) > 1:
-                has_value_first = _fits(above[:1], kinds) or re.search(r"\d[.,:]\d", above[0])
+                has_value_first = _fits(above[:1], kinds) or re.search(r"\b\d", above[0])
                 if has_value_first and any(kind_of(cell) in ("number", "stamp") for cell in above):
                     return before
             return index

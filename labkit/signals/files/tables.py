@@ -102,7 +102,7 @@ class _Body:
         layout, text = self._layout, "".join(chunk)
         if len(self._numeric) < len(layout.kinds) or self._footer or not text.strip():
             return None
-        if layout.decimal == ",":
+        if "," in layout.decimals:
             if "." in text or layout.delimiter == ",":
                 return None
             text = text.replace(",", ".")
@@ -144,7 +144,7 @@ class _Body:
         cells = cells + [""] * (len(layout.kinds) - len(cells))
         if bad := [cells[index] for index in self._stamps if kind_of(cells[index]) in ("text", "number")]:
             raise ValueError(f"{bad[0][:40]!r} is not a timestamp")
-        return [to_number(cells[index], layout.decimal) for index in self._numeric]
+        return [to_number(cells[index], layout.decimals[index]) for index in self._numeric]
 
     def timestamps(self) -> list[str]:
         """The first column of timestamps, joined with the next if one is the date and the other the time."""
