@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -26,3 +28,20 @@ def test_solved_work_gets_full_marks_and_blank_work_none(lab, tmp_path):
             guide = server.page(lab, question.name).split("<main>")[0]
             assert "Marking guide" in guide and not re.search(r"\$|\\[a-z]+<", guide), question.name
     assert int(solved["unmarked"]) > 0 and (blank["total_score"], blank["unmarked"]) == ("0", "0")
+
+
+def test_threads_do_not_race_to_import_the_labs(tmp_path):
+    """A fresh process, because this one has imported everything already."""
+    files = {f"s{lab}.ipynb": notebook(student_id=lab, lab=lab) for lab in ("00", "03")}
+    script = """
+import sys, threading
+from labkit.cli import main
+def report(event, arguments):
+    if event == "import" and threading.current_thread() is not threading.main_thread():
+        print("THREAD", arguments[0])
+sys.addaudithook(report)
+sys.exit(main(sys.argv[1:]))
+"""
+    arguments = ["grade", hand_in(tmp_path / "in", files), "--out", tmp_path / "out", "--jobs", "2"]
+    out = subprocess.run([sys.executable, "-c", script, *arguments], capture_output=True, text=True).stdout
+    assert "2 ok" in out and not re.search(r"THREAD (labkit|matplotlib|scipy|ipywidgets|jupytext)", out), out

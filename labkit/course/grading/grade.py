@@ -35,6 +35,9 @@ def grade_class(source: Path, out: Path, *, jobs: int, limits: Limits, regrade: 
     if source.resolve() == out.resolve():
         raise ValueError("--out must be another folder than SUBMISSIONS")
     submissions = find_submissions(source, leave_out=out)
+    # Loaded before the threads start: two that import matplotlib at once can each find it half made.
+    for lab in labs.names():
+        handout(lab)
     book = Gradebook(out, create=True)
     run, cancelled = book.start_run(), threading.Event()
 

@@ -32,6 +32,8 @@ FIGURES_PER_CELL = 12
 _GRACE_SECONDS = 3
 _START_SECONDS = 180
 _LARGEST_REPLY = 200e6
+# jupyter_client sets up shared state, and imports more of itself, at a first launch.
+_LAUNCHING = threading.Lock()
 _AGENT = '__import__("importlib").import_module("labkit.course.grading.agent")'
 
 
@@ -122,7 +124,8 @@ class Kernel:
             "PIP_DRY_RUN": "1",
         }
         streams = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
-        self._client.start_new_kernel(cwd=str(self._mailbox / "work"), env=environment, **streams)
+        with _LAUNCHING:
+            self._client.start_new_kernel(cwd=str(self._mailbox / "work"), env=environment, **streams)
         self._process = psutil.Process(self._manager.provisioner.pid)  # type: ignore[union-attr]
         self._cleanup.callback(self._stop)
         self._client.start_new_kernel_client()
